@@ -90,8 +90,8 @@ kernel-test:
 	$(call need,cpio,cpio)
 	$(call need,qemu-system-arm,qemu-system-arm)
 	for architecture in armhf arm64; do \
-		internal/interop/testdata/fetch-debian $$architecture $(TOOLS)/debian-$$architecture || exit; done
-	NGATA_TOOLS=$(TOOLS) go test -tags interop,kernel -count=1 -timeout 60m -v -run TestKernel $(TESTFLAGS) ./internal/interop
+		internal/lab/interop/testdata/fetch-debian $$architecture $(TOOLS)/debian-$$architecture || exit; done
+	NGATA_TOOLS=$(TOOLS) go test -tags interop,kernel -count=1 -timeout 60m -v -run TestKernel $(TESTFLAGS) ./internal/lab/interop
 
 # build/PLATFORM/PACKAGE.test is a package's tests, for a guest machine.
 build/%.test: platform = $(firstword $(subst /, ,$*))
@@ -100,7 +100,7 @@ build/%.test: FORCE
 
 bench:
 	$(call need,gcc,gcc libspandsp-dev libspeexdsp-dev baresip-core flite espeak-ng sox iproute2)
-	go test -tags bench -count=1 -p 1 -timeout 60m -v $(TESTFLAGS) ./bench/...
+	go test -tags bench -count=1 -p 1 -timeout 60m -v $(TESTFLAGS) ./internal/lab/benchmark/...
 	go test $(GCFLAGS) -run Allocat ./dsp ./slic/... ./sip/media/... ./board/internal/audio ./internal/host
 
 CALLS ?= 100000

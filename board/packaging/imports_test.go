@@ -54,7 +54,7 @@ func TestTheFirmwareLinksNoBenchAndNoC(t *testing.T) {
 	if reach("cmd/ngata")["dsp"] == "" {
 		t.Fatal("the imports of cmd/ngata were not followed")
 	}
-	forbid(t, "cmd/ngata", "internal/lab", "internal/interop", "testing", "C")
+	forbid(t, "cmd/ngata", "internal/lab", "testing", "C")
 }
 
 func TestImportsRunOneWay(t *testing.T) {

@@ -8,13 +8,13 @@ import (
 	"time"
 
 	"github.com/nga-t/ngata/dsp"
-	model "github.com/nga-t/ngata/internal/chipmodel/ag1171"
+	model "github.com/nga-t/ngata/internal/lab/chipmodel/ag1171"
 	"github.com/nga-t/ngata/slic"
 	"github.com/nga-t/ngata/slic/ag1171"
 	"github.com/nga-t/ngata/slic/internal/proslic/rig"
 )
 
-// What all drivers must do is tested in internal/chipmodel.
+// What all drivers must do is tested in internal/lab/chipmodel.
 
 const ms = time.Millisecond
 

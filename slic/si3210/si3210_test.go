@@ -11,7 +11,7 @@ import (
 
 	"periph.io/x/conn/v3/gpio/gpiotest"
 
-	model "github.com/nga-t/ngata/internal/chipmodel/proslic"
+	model "github.com/nga-t/ngata/internal/lab/chipmodel/proslic"
 	"github.com/nga-t/ngata/slic"
 	"github.com/nga-t/ngata/slic/internal/proslic/rig"
 )

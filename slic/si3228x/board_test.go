@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	model "github.com/nga-t/ngata/internal/chipmodel/proslic"
+	model "github.com/nga-t/ngata/internal/lab/chipmodel/proslic"
 	"github.com/nga-t/ngata/slic/internal/proslic/rig"
 )
 

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"testing/synctest"
 
-	model "github.com/nga-t/ngata/internal/chipmodel/proslic"
+	model "github.com/nga-t/ngata/internal/lab/chipmodel/proslic"
 	"github.com/nga-t/ngata/slic"
 	"github.com/nga-t/ngata/slic/internal/proslic/rig"
 )

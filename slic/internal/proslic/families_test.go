@@ -8,7 +8,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	model "github.com/nga-t/ngata/internal/chipmodel/proslic"
+	model "github.com/nga-t/ngata/internal/lab/chipmodel/proslic"
 	"github.com/nga-t/ngata/slic"
 	"github.com/nga-t/ngata/slic/internal/proslic/rig"
 	"github.com/nga-t/ngata/slic/si3210"

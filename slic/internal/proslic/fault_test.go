@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	model "github.com/nga-t/ngata/internal/chipmodel/proslic"
+	model "github.com/nga-t/ngata/internal/lab/chipmodel/proslic"
 	"github.com/nga-t/ngata/slic"
 	"github.com/nga-t/ngata/slic/internal/proslic/rig"
 )

@@ -1,6 +1,6 @@
 //go:build bench
 
-package bench
+package benchmark
 
 import (
 	"bytes"
@@ -15,7 +15,7 @@ import (
 
 	"github.com/nga-t/ngata/dsp"
 	"github.com/nga-t/ngata/internal/host"
-	"github.com/nga-t/ngata/internal/interop"
+	"github.com/nga-t/ngata/internal/lab/interop"
 )
 
 const (

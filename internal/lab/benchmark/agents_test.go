@@ -1,6 +1,6 @@
 //go:build bench
 
-package bench
+package benchmark
 
 import (
 	"encoding/binary"
@@ -14,7 +14,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/nga-t/ngata/dsp"
-	"github.com/nga-t/ngata/internal/interop"
+	"github.com/nga-t/ngata/internal/lab/interop"
 	"github.com/nga-t/ngata/internal/pair"
 	"github.com/nga-t/ngata/slic"
 )

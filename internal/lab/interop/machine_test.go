@@ -31,7 +31,7 @@ type machine struct {
 
 func (r *Rig) compile(program string) {
 	r.Helper()
-	cc := r.command("gcc", []string{"-O", "-o", program, Root("internal/interop/testdata", program+".c"), "-lspandsp", "-ltiff"})
+	cc := r.command("gcc", []string{"-O", "-o", program, Root("internal/lab/interop/testdata", program+".c"), "-lspandsp", "-ltiff"})
 	if output, err := cc.CombinedOutput(); err != nil {
 		r.Fatalf("%s\nthis test needs spandsp: apt-get install libspandsp-dev libtiff-dev", output)
 	}

@@ -1,6 +1,6 @@
 //go:build bench
 
-package bench
+package benchmark
 
 import (
 	"fmt"
@@ -9,7 +9,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/nga-t/ngata/internal/interop"
+	"github.com/nga-t/ngata/internal/lab/interop"
 	"github.com/nga-t/ngata/internal/lab/wire"
 )
 

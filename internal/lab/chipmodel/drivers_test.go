@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	ag1171model "github.com/nga-t/ngata/internal/chipmodel/ag1171"
-	"github.com/nga-t/ngata/internal/chipmodel/proslic"
 	"github.com/nga-t/ngata/internal/lab"
+	ag1171model "github.com/nga-t/ngata/internal/lab/chipmodel/ag1171"
+	"github.com/nga-t/ngata/internal/lab/chipmodel/proslic"
 	"github.com/nga-t/ngata/internal/lab/scenario"
 	"github.com/nga-t/ngata/internal/pair"
 	"github.com/nga-t/ngata/slic"
@@ -86,7 +86,7 @@ func TestCallsThroughEachChip(t *testing.T) {
 		"basic-outgoing-call", "basic-incoming-call", "basic-pulse-dialling",
 		"A.2.2-caller-display-while-waiting",
 	} {
-		paths = append(paths, "../../testdata/nd1033/"+name+scenario.Extension)
+		paths = append(paths, "../../../testdata/nd1033/"+name+scenario.Extension)
 	}
 	for name, open := range drivers {
 		if name != "sim" { // which runs every scenario already

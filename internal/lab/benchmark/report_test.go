@@ -1,9 +1,9 @@
 //go:build bench
 
-// Package bench measures ngata beside its peers in one run, and prints each
+// Package benchmark measures ngata beside its peers in one run, and prints each
 // result with its target. docs/performance.md records the figures. It has only
-// tests, which may import the bench and internal/interop.
-package bench
+// tests, which may import the bench and internal/lab/interop.
+package benchmark
 
 import (
 	"fmt"

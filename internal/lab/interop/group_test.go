@@ -34,7 +34,7 @@ func groupKamailio(r *Rig) Proxy {
 	r.Until(func() error { return free(Primary) })
 	args := []string{
 		"-DD", "-E", "-m", "32", "-Y", r.Path(fmt.Sprint("kamailio", len(r.processes))),
-		"-l", "udp:" + Primary, "-l", "tcp:" + Primary, "-f", Root("internal/interop/testdata/kamailio-group.cfg"),
+		"-l", "udp:" + Primary, "-l", "tcp:" + Primary, "-f", Root("internal/lab/interop/testdata/kamailio-group.cfg"),
 	}
 	for name, value := range map[string]string{
 		"DOMAIN": Domain, "PASSWORD": Password, "GROUP": group, "ALICE": Alice.Identity(),

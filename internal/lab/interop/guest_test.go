@@ -43,7 +43,7 @@ func boot(r *Rig, b board, layers []string, files map[string]string) *guest {
 	for _, layer := range layers {
 		r.Exec("cp", "-aT", filepath.Join(debian, layer), root)
 	}
-	files["/init"] = Root("internal/interop/testdata/init")
+	files["/init"] = Root("internal/lab/interop/testdata/init")
 	for name, source := range files {
 		r.Exec("install", "-D", source, root+name)
 	}

@@ -48,7 +48,7 @@ func (r *Rig) Kamailio(address string) Proxy {
 	r.Until(func() error { return free(address) }) // a killed proxy's workers take a moment
 	run := r.Path(fmt.Sprint("kamailio", len(r.processes)))
 	p := r.Start("proxy "+address, "kamailio", "-DD", "-E", "-m", "32", "-Y", run, "-l", "udp:"+address,
-		"-f", Root("internal/interop/testdata/kamailio.cfg"),
+		"-f", Root("internal/lab/interop/testdata/kamailio.cfg"),
 		"-A", fmt.Sprintf("DOMAIN=%q", Domain), "-A", fmt.Sprintf("PASSWORD=%q", Password),
 		"-A", fmt.Sprintf("SIPP_PORT=%d", sippPort), "-A", fmt.Sprintf(`SIPP="sip:127.0.0.1:%d"`, sippPort))
 	p.Logs("ready")
@@ -102,7 +102,7 @@ func (r *Rig) SIPp(scenario string, args ...string) *Process {
 	r.Helper()
 	r.record(Alice, "voice.al")
 	p := r.Start(scenario, "sipp", append([]string{
-		Primary, "-sf", Root("internal/interop/testdata", scenario), "-m", "1", "-nostdin",
+		Primary, "-sf", Root("internal/lab/interop/testdata", scenario), "-m", "1", "-nostdin",
 		"-i", "127.0.0.1", "-p", fmt.Sprint(sippPort), "-s", User.Identity(), "-key", "domain", Domain,
 	}, args...)...)
 	r.Until(func() error {

@@ -1,6 +1,6 @@
 //go:build bench
 
-package bench
+package benchmark
 
 import (
 	"fmt"
@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/nga-t/ngata/internal/interop"
+	"github.com/nga-t/ngata/internal/lab/interop"
 )
 
 // A program is ngata or baresip, running.

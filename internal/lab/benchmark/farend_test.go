@@ -1,6 +1,6 @@
 //go:build bench
 
-package bench
+package benchmark
 
 import (
 	"encoding/binary"
@@ -15,7 +15,7 @@ import (
 
 	"github.com/nga-t/ngata/dsp"
 	"github.com/nga-t/ngata/internal/host"
-	"github.com/nga-t/ngata/internal/interop"
+	"github.com/nga-t/ngata/internal/lab/interop"
 )
 
 // A clock does the work of every far end, telephone and sound card, once a
