@@ -39,7 +39,6 @@ func staySmall() {
 		debug.SetGCPercent(heapGrowth)
 	}
 	debug.FreeOSMemory()
-	releaseProgram()
 	for range time.Tick(tidyInterval) {
 		debug.FreeOSMemory()
 	}
