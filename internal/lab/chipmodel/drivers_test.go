@@ -18,6 +18,7 @@ import (
 	"github.com/nga-t/ngata/slic/si3210"
 	"github.com/nga-t/ngata/slic/si3228x"
 	"github.com/nga-t/ngata/slic/sim"
+	"github.com/nga-t/ngata/slic/slictest"
 )
 
 // A driver opens a port on a new model. Its verdict, asked for once the port is
@@ -77,6 +78,14 @@ func (open driver) port(t *testing.T) lab.Port {
 			})
 		}
 		return port, err
+	}
+}
+
+func TestEveryDriverKeepsTheContract(t *testing.T) {
+	for name, open := range drivers {
+		t.Run(name, func(t *testing.T) {
+			slictest.TestPort(t, func(t *testing.T, phone slictest.Telephone) (slic.Port, error) { return open.port(t)(phone) })
+		})
 	}
 }
 

@@ -1,82 +1,16 @@
-package chipmodel_test
+package slictest
 
 import (
 	"slices"
 	"strings"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/nga-t/ngata/dsp"
 	"github.com/nga-t/ngata/slic"
 )
 
-const (
-	ms = time.Millisecond
-	// lag is the longest that a port may take to pass on a change, either way.
-	lag = 50 * ms
-)
-
-// A bench is both ends of a port: the audio loop and the telephone.
-type bench struct {
-	*testing.T
-	port  slic.Port
-	drive slic.Drive
-	sense slic.Sense
-
-	loop   string // what the telephone does in the coming ms; the last stays
-	says   dsp.Frame
-	echoes bool
-	finds  slic.Drive
-}
-
-func (b *bench) Exchange(d *slic.Drive, s *slic.Sense) {
-	if b.finds, s.Sound = *d, b.says; b.echoes {
-		s.Sound = d.Sound
-	}
-	for n := range 10 {
-		s.Loop |= uint16(b.loop[0]-'0') << n
-		b.loop = b.loop[min(1, len(b.loop)-1):]
-	}
-}
-
-// run passes frames, and calls each between Read and Write.
-func (b *bench) run(d time.Duration, each func()) {
-	b.Helper()
-	for range d / dsp.FrameTime {
-		if err := b.port.Read(&b.sense); err != nil {
-			b.Fatal(err)
-		}
-		if each != nil {
-			each()
-		}
-		if err := b.port.Write(&b.drive); err != nil {
-			b.Fatal(err)
-		}
-	}
-}
-
-// holds checks that something comes true within lag, and stays so.
-func (b *bench) holds(what string, condition func() bool) {
-	b.Helper()
-	b.run(lag, nil)
-	b.run(300*ms, func() {
-		if !condition() {
-			b.Fatalf("not so: %s (feed %d, ringing %v, loop %#x)", what, b.finds.Feed, b.finds.Ringing, b.sense.Loop)
-		}
-	})
-}
-
-// decode puts a Line on the port for a time, and returns its events.
-func (b *bench) decode(line *slic.Line, d time.Duration) (events []slic.Event) {
-	b.Helper()
-	b.run(d, func() {
-		events = append(events, line.Sense(b.sense.Loop)...)
-		line.Drive(&b.drive)
-	})
-	return events
-}
-
+// contract has a test for each clause. Each begins on-hook, with normal feed.
 var contract = map[string]func(*bench){
 	"a frame takes 10 ms and allocates nothing": func(b *bench) {
 		start := time.Now()
@@ -88,21 +22,26 @@ var contract = map[string]func(*bench){
 		}
 	},
 	"feed and sound follow Drive, on-hook and off": func(b *bench) {
-		b.drive.Sound, b.says = dsp.Frame{0: 1, 79: -32768}, dsp.Frame{0: 32767, 79: -2}
+		b.drive.Sound, b.says = dsp.Frame{0: 300, 79: -32768}, dsp.Frame{0: 32767, 79: -500}
 		for _, b.loop = range []string{"0", "1"} {
 			for _, b.drive.Feed = range []slic.Feed{slic.FeedReversed, slic.FeedNormal} {
-				b.holds("the telephone finds what was driven", func() bool { return b.finds == b.drive })
+				b.holds("the telephone finds what was driven", func() bool {
+					return b.finds.Feed == b.feed() && !b.finds.Ringing && (!b.carriesSound() || alike(b.finds.Sound, b.drive.Sound))
+				})
 				b.holds("the port senses the telephone", func() bool {
-					return b.sense == slic.Sense{Loop: uint16(b.loop[0]-'0') * slic.LoopClosed, Sound: b.says}
+					return b.sense.Loop == uint16(b.loop[0]-'0')*slic.LoopClosed && (!b.carriesSound() || alike(b.sense.Sound, b.says))
 				})
 			}
 		}
 	},
 	"echo is no sooner than EchoDelay": func(b *bench) {
+		b.loop = "1"
+		b.run(100*ms, nil)
 		b.echoes, b.drive.Sound = true, dsp.Frame{0: 1000}
 		var heard []int16
 		b.run(200*ms, func() { heard = append(heard, b.sense.Sound[:]...) })
-		delay := time.Duration(slices.Index(heard, 1000)) * time.Second / dsp.Rate
+		echo := slices.IndexFunc(heard, func(sample int16) bool { return sample > 500 })
+		delay := time.Duration(echo) * time.Second / dsp.Rate
 		if promised := b.port.EchoDelay(); delay < promised || delay > promised+8*ms {
 			b.Errorf("the echo took %v, and %v was promised", delay, promised)
 		}
@@ -112,7 +51,7 @@ var contract = map[string]func(*bench){
 			for _, b.drive.Ringing = range []bool{true, false} {
 				b.holds("ringing follows Drive", func() bool { return b.finds.Ringing == b.drive.Ringing && b.sense.Loop == 0 })
 			}
-			b.holds("the polarity is as before", func() bool { return b.finds.Feed == b.drive.Feed })
+			b.holds("the polarity is as before", func() bool { return b.finds.Feed == b.feed() })
 		}
 	},
 	"an answer trips the ringing": func(b *bench) {
@@ -133,7 +72,7 @@ var contract = map[string]func(*bench){
 			}
 		}
 	},
-	"breaks are timed to 5 ms": func(b *bench) {
+	"breaks are timed to 5 ms, or to a frame if the loop is read once a frame": func(b *bench) {
 		line := slic.NewLine(slic.Timing{})
 		line.Collect(slic.DigitsOrRecall)
 		b.loop = "1"
@@ -142,7 +81,11 @@ var contract = map[string]func(*bench){
 			for _, pulses := range []int{1, 3} {
 				b.loop = strings.Repeat("1", offset) + strings.Repeat(strings.Repeat("0", 60)+strings.Repeat("1", 23), pulses)
 				got := b.decode(line, 500*ms)
-				if len(got) != 1 || (got[0].Break-60*ms).Abs() > 5*ms || (got[0].Kind == slic.Recall) != (pulses == 1) || pulses == 3 && got[0].Key != '3' {
+				tolerance := dsp.FrameTime
+				if b.fine {
+					tolerance = 5 * ms
+				}
+				if len(got) != 1 || (got[0].Break-60*ms).Abs() > tolerance || (got[0].Kind == slic.Recall) != (pulses == 1) || pulses == 3 && got[0].Key != '3' {
 					b.Fatalf("%d breaks of 60 ms at %d ms gave %+v", pulses, offset, got)
 				}
 			}
@@ -174,23 +117,4 @@ var contract = map[string]func(*bench){
 			b.Error("Read or Write succeeded")
 		}
 	},
-}
-
-func TestEveryDriverKeepsTheContract(t *testing.T) {
-	for name, open := range drivers {
-		for clause, test := range contract {
-			t.Run(name+"/"+clause, func(t *testing.T) {
-				synctest.Test(t, func(t *testing.T) {
-					b := &bench{T: t, loop: "0", drive: slic.Drive{Feed: slic.FeedNormal}}
-					var err error
-					if b.port, err = open.port(t)(b); err != nil {
-						t.Fatal(err)
-					}
-					defer b.port.Close()
-					b.run(100*ms, nil)
-					test(b)
-				})
-			})
-		}
-	}
 }
