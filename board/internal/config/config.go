@@ -110,6 +110,9 @@ type Line struct {
 	Dialling         Dialling
 	DigitMap         services.DigitMap
 	EmergencyNumbers []string
+	AreaCode         string // put before local numbers, or empty
+	HotlineNumber    string // empty for the name that the standard gives
+	PulseKeys        bool
 
 	ReverseOnAnswer bool
 	MessageLamp     bool

@@ -80,7 +80,8 @@ func TestTheFormatIsKept(t *testing.T) {
 			Driver: "sim", Device: "/run/ngata-line1.sock", Hardware: &Sim{EchoLoss: 12},
 			Dialling: OverlapInfo, DigitMap: must(services.ParseDigitMap("(999|0[1-9]xxxxxxxxx|00xxx.S|*xx#)")),
 			EmergencyNumbers: []string{"999", "112"},
-			MessageLamp:      true, ReverseOnAnswer: true, AlarmMode: true, GainToLine: -3.5, GainFromLine: 2,
+			AreaCode:         "01632", HotlineNumber: "01632960123", PulseKeys: true,
+			MessageLamp: true, ReverseOnAnswer: true, AlarmMode: true, GainToLine: -3.5, GainFromLine: 2,
 			Services: Services{MCID: true, Hotline: true},
 			Timers: Timers{
 				FirstDigit: 31 * second, InterDigit: 12 * second, ShortDigit: 5 * second,

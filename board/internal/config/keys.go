@@ -60,7 +60,7 @@ func (c *Config) keys() []Key {
 		{Name: "sip.dscp", Value: integerValue(&c.SIP.DSCP, 0, maxDSCP), Default: "26"}, // AF31
 
 		{Name: "media.ports", Value: scalar(&c.Media.Ports, quoted, parsePortRange), Default: "16384-16483"},
-		{Name: "media.dtmf", Value: choiceValue(&c.Media.DTMF, InBand, RFC4733), Default: string(InBand)},
+		{Name: "media.dtmf", Value: choiceValue(&c.Media.DTMF, InBand, RFC4733), Follows: func() string { return string(c.profile().dtmf) }},
 		{Name: "media.dscp", Value: integerValue(&c.Media.DSCP, 0, maxDSCP), Default: "46"}, // EF
 	}
 }
@@ -78,6 +78,9 @@ func (l *Line) keys(p profile, driverNames []string) []Key {
 		{Name: "dialling", Value: choiceValue(&l.Dialling, p.dialling...), Default: string(p.dialling[0])},
 		{Name: "digit_map", Value: scalar(&l.DigitMap, folded, services.ParseDigitMap), Follows: func() string { return p.plan(l.Dialling).digitMap }},
 		{Name: "emergency_numbers", Value: list(&l.EmergencyNumbers, parseEmergencyNumber), Default: p.emergencyNumbers},
+		{Name: "area_code", Value: scalar(&l.AreaCode, quoted, parseAreaCode)},
+		{Name: "hotline_number", Value: scalar(&l.HotlineNumber, quoted, parseHotlineNumber)},
+		{Name: "pulse_keys", Value: booleanValue(&l.PulseKeys), Default: "false"},
 		{Name: "caller_display", Value: booleanValue(&l.CallerDisplay), Default: "true"},
 		{Name: "message_lamp", Value: booleanValue(&l.MessageLamp), Default: p.messageLamp},
 		{Name: "reverse_on_answer", Value: booleanValue(&l.ReverseOnAnswer), Default: "false"},
@@ -108,8 +111,8 @@ func (l *Line) keys(p profile, driverNames []string) []Key {
 
 		{Name: "switching_orders.toggle", Value: scalar(&orders.Toggle, quoted, parseDigit), Default: "2"},
 		{Name: "switching_orders.conference", Value: scalar(&orders.Conference, quoted, parseDigit), Default: "3"},
-		{Name: "switching_orders.end_first", Value: scalar(&orders.EndFirst, quoted, parseDigit), Default: "5", Only: []string{nd1033, nd1021}},
-		{Name: "switching_orders.end_second", Value: scalar(&orders.EndSecond, quoted, parseDigit), Default: "7", Only: []string{nd1033, nd1021}},
+		{Name: "switching_orders.end_first", Value: scalar(&orders.EndFirst, quoted, parseDigit), Default: "5", Only: []string{nd1033, nd1021, generic}},
+		{Name: "switching_orders.end_second", Value: scalar(&orders.EndSecond, quoted, parseDigit), Default: "7", Only: []string{nd1033, nd1021, generic}},
 		{Name: "switching_orders.end_held", Value: scalar(&orders.EndHeld, quoted, parseDigit), Default: "0", Only: []string{telekom}},
 		{Name: "switching_orders.end_active", Value: scalar(&orders.EndActive, quoted, parseDigit), Default: "1", Only: []string{telekom}},
 	}

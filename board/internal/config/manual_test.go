@@ -16,7 +16,7 @@ func TestTheManualAgreesWithTheTable(t *testing.T) {
 		rows[m[1]] = m[2:]
 	}
 	usual := map[string]string{} // each key's default in the first profile that has it
-	for _, profile := range []string{nd1033, nd1021, telekom} {
+	for _, profile := range []string{nd1033, nd1021, telekom, generic} {
 		d := decode(scan("profile = '"+profile+"'\n"+minimal), nil)
 		for _, s := range d.config.Settings() {
 			name, k := withoutLineNumber(s.Key), d.keys[s.Key]
@@ -24,7 +24,7 @@ func TestTheManualAgreesWithTheTable(t *testing.T) {
 				usual[name] = s.Literal
 				checkRow(t, name, rows[name], k, s)
 			} else if row := "| `" + profile + "` | `" + name + "` | `" + strings.ReplaceAll(s.Literal, "|", `\|`) + "` |"; s.Default &&
-				s.Literal != first && s.Text != ukOverlapMap && !strings.Contains(manual, row) {
+				s.Literal != first && s.Text != ukOverlapMap && s.Text != ordinary().enBloc.digitMap && !strings.Contains(manual, row) {
 				t.Errorf("the manual lacks %s", row)
 			}
 		}

@@ -3,6 +3,7 @@ package config
 import (
 	"maps"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -10,6 +11,7 @@ import (
 type profile struct {
 	timeZone           string
 	transport, expires string
+	dtmf               DTMF
 
 	dialling          []Dialling // the methods that it has, the default first
 	enBloc, overlap   diallingPlan
@@ -33,13 +35,14 @@ const (
 	nd1033  = "nd1033"
 	nd1021  = "nd1021"
 	telekom = "1tr126"
+	generic = "generic"
 )
 
-var profiles = map[string]profile{nd1033: british(), nd1021: voiceLineControl(), telekom: german()}
+var profiles = map[string]profile{nd1033: british(), nd1021: voiceLineControl(), telekom: german(), generic: ordinary()}
 
 func british() profile {
 	return profile{
-		timeZone: "Europe/London", transport: "udp", expires: "1h",
+		timeZone: "Europe/London", transport: "udp", expires: "1h", dtmf: InBand,
 
 		dialling:         []Dialling{EnBloc, OverlapInvite, OverlapInfo},
 		enBloc:           diallingPlan{digitMap: ukMap, interDigit: "20s"},        // ND1033 table A.1.4
@@ -58,9 +61,22 @@ func voiceLineControl() profile {
 	return p
 }
 
+// ordinary is the UK line at a provider or PBX that follows no standard of ours.
+func ordinary() profile {
+	p := british()
+	p.dtmf = RFC4733
+	p.enBloc.digitMap = "(" + ukEmergency + "|147[1-9]|157x|08001111|0[1-9]xxxxxxxxx|" + ukServiceCodes + "|" + anyNumber + ")"
+	p.overlap.digitMap = strings.TrimSuffix(ukOverlapMap, ")") + "|" + anyNumber + ")"
+	return p
+}
+
+// anyNumber takes extensions and codes such as *97, whose lengths only a pause
+// can show. It leaves out 1, 9 and 99, so that a slow 112 or 999 is waited for.
+const anyNumber = "[02-8]x.S|1xx.S|9[0-8]x.S|99xx.S|[*#][0-9*#].S"
+
 func german() profile {
 	return profile{
-		timeZone: "Europe/Berlin", transport: "udp", expires: "1h",
+		timeZone: "Europe/Berlin", transport: "udp", expires: "1h", dtmf: InBand,
 
 		dialling:         []Dialling{EnBloc},
 		enBloc:           diallingPlan{digitMap: germanMap, interDigit: "20s"},
@@ -94,10 +110,15 @@ const ukOverlapMap = "(" + ukCodes +
 	")"
 
 // ukCodes are complete in themselves, whatever the dialling method.
-const ukCodes = "999|112|18000|141999|141112|14118000|1470999|1470112|147018000|18001999|18001112" + // emergency
+const ukCodes = ukEmergency +
 	"|10x|11[013-579]|11[68]xxx|123|15[0-689]|19[05]|147[1-9]|157x|17070" + // operator and network services
 	"|1[25679]xS" + // other three-digit codes
-	"|[*#]xx[0-9*].#|*#xx[0-9*].#" // set, cancel and check a supplementary service
+	"|" + ukServiceCodes
+
+const (
+	ukEmergency    = "999|112|18000|141999|141112|14118000|1470999|1470112|147018000|18001999|18001112"
+	ukServiceCodes = "[*#]xx[0-9*].#|*#xx[0-9*].#" // set, cancel and check a supplementary service
+)
 
 func profileNames() []string { return slices.Sorted(maps.Keys(profiles)) }
 

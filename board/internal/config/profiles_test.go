@@ -48,6 +48,11 @@ func TestTheDefaultMaps(t *testing.T) {
 				"147001632960123 1800101632960123 14258 175 17094 128001632960123",
 			"never": unfinished,
 		},
+		ordinary().enBloc.digitMap: {
+			"at once":       "999 112 18000 141999 1471 1571 08001111 01632960123 *#21# *21*01632960123# #43#",
+			"after a pause": "*97 *105 **610 **1 #96*1* 0 11 20 100 1001 1234 9876 991 960123 0800123456 0033123456789 14101632960123",
+			"never":         "1 9 99",
+		},
 		germanMap: {
 			"at once":       "110 112",
 			"after a pause": "11833 116117 030123456 0049301234567 *21*030123# *#21# #31#030123",
@@ -98,6 +103,8 @@ func TestTheOtherProfiles(t *testing.T) {
 		grouped(1) + "dialling = 'overlap-info'":                  "line.1.dialling: ",
 		german + "dialling = 'overlap-invite'":                    `use "en-bloc"`,
 		german + "switching_orders.toggle = 1":                    "is also line.1.switching_orders.end_active",
+		minimal + "area_code = '1632'":                            "with its 0",
+		minimal + "hotline_number = 'sip:a@b'":                    "is not a number that can be dialled",
 		minimal + "group = 'g'":                                   `line.1.group: it is only for the profile "nd1021"`,
 		minimal + "timers.short_digit = '12s'":                    "use 4s to 6s",
 	} {

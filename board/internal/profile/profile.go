@@ -44,7 +44,7 @@ type Profile struct {
 // A tone plays its opening once, then repeats its pattern.
 type tone struct{ opening, pattern dsp.Tone }
 
-var profiles = map[string]*Profile{"nd1033": &uk, "1tr126": &germany, "nd1021": &voiceLineControl}
+var profiles = map[string]*Profile{"nd1033": &uk, "1tr126": &germany, "nd1021": &voiceLineControl, "generic": &generic}
 
 // Named returns the profile that the configuration calls name.
 func Named(name string) *Profile { return profiles[name] }

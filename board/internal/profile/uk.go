@@ -87,3 +87,10 @@ var voiceLineControl = func() Profile {
 	p.withheldName, p.longestNumber = slic.Withheld, 22
 	return p
 }()
+
+// generic is the UK line at an ordinary provider or PBX.
+var generic = func() Profile {
+	p := uk
+	p.Dialect = sip.ND1033
+	return p
+}()

@@ -1,0 +1,25 @@
+package config
+
+import (
+	"fmt"
+	"regexp"
+)
+
+var (
+	areaCode  = regexp.MustCompile(`^(0[1-9]\d{0,6})?$`)
+	diallable = regexp.MustCompile(`^(\+\d{1,15}|[\d*#]{0,63})$`)
+)
+
+func parseAreaCode(s string) (string, error) {
+	if s = closeUp(s); !areaCode.MatchString(s) {
+		return "", fmt.Errorf(`%q is not an area code; write it as it is dialled, with its 0, such as "01632"`, s)
+	}
+	return s, nil
+}
+
+func parseHotlineNumber(s string) (string, error) {
+	if s = closeUp(s); !diallable.MatchString(s) {
+		return "", fmt.Errorf(`%q is not a number that can be dialled; use digits, * and #, such as "01632960123"`, s)
+	}
+	return s, nil
+}
