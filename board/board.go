@@ -3,7 +3,7 @@
 // with its console, watchdog and LEDs.
 //
 // A vendor with a line-interface chip of its own implements [slic.Port], names
-// it in [Options.Drivers], and calls [Start]. The package may import any other
+// it in [Options.Hardware], and calls [Main]. The package may import any other
 // of ngata but the bench.
 package board
 
@@ -35,6 +35,10 @@ type Options struct {
 	// Drivers are by the name that a line gives as its driver. They add to
 	// the built-in ones, or replace them.
 	Drivers map[string]Driver
+	// Hardware is as Drivers, for those that have settings or must be made
+	// safe after a crash. Its function is called for each line, whenever the
+	// file is read, and must touch no hardware.
+	Hardware map[string]func() Hardware
 	// Host is for the project's own bench. Leave it nil.
 	Host host.Host
 }
@@ -111,12 +115,9 @@ func (a *Adapter) Stop() {
 }
 
 func (o Options) file(path string) config.File {
-	return config.File{Path: path, Drivers: slices.Sorted(maps.Keys(o.Drivers))}
-}
-
-func (o Options) openPort(ctx context.Context, line config.Line) (slic.Port, error) {
-	if open, supplied := o.Drivers[line.Driver]; supplied {
-		return open(ctx, line.Device)
+	tables := map[string]func() config.Table{}
+	for name, newHardware := range o.Hardware {
+		tables[name] = func() config.Table { return newHardware().table() }
 	}
-	return openBuiltIn(ctx, line)
+	return config.File{Path: path, Drivers: slices.Sorted(maps.Keys(o.Drivers)), Tables: tables}
 }

@@ -2,7 +2,10 @@ package board
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
+	"path/filepath"
 
 	"periph.io/x/conn/v3/gpio"
 
@@ -12,11 +15,35 @@ import (
 	"github.com/nga-t/ngata/slic/sim"
 )
 
-// openBuiltIn opens a line's port with the driver that its table belongs to.
-func openBuiltIn(ctx context.Context, line config.Line) (slic.Port, error) {
+// openPort blames the line's device if it is a file that will not open,
+// whichever driver tried it.
+func (o Options) openPort(ctx context.Context, line config.Line) (slic.Port, error) {
+	port, err := o.openDriver(ctx, line)
+	_, blamed := errors.AsType[*config.Unusable](err)
+	if file, failed := errors.AsType[*fs.PathError](err); failed && !blamed && file.Op == "open" && file.Path == line.Device {
+		return nil, blame("device", err)
+	}
+	return port, err
+}
+
+// blame names the key to mend, within its line, if there is an error.
+func blame(key string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return &config.Unusable{Key: key, Err: err}
+}
+
+// openDriver opens a line's port with the driver that its table belongs to.
+func (o Options) openDriver(ctx context.Context, line config.Line) (slic.Port, error) {
+	if open, supplied := o.Drivers[line.Driver]; supplied {
+		return open(ctx, line.Device)
+	}
 	switch table := line.Hardware.(type) {
+	case *config.Vendor:
+		return table.Open(ctx, line.Device)
 	case *config.Sim:
-		return sim.Listen(line.Device, sim.Options{EchoLoss: table.EchoLoss})
+		return openSim(line.Device, table)
 	case *config.Ag1171:
 		return openAg1171(line.Device, table)
 	case *config.Si3210:
@@ -28,6 +55,14 @@ func openBuiltIn(ctx context.Context, line config.Line) (slic.Port, error) {
 	}
 }
 
+func openSim(socket string, table *config.Sim) (slic.Port, error) {
+	port, err := sim.Listen(socket, sim.Options{EchoLoss: table.EchoLoss})
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("there is no folder %s for the simulated line's socket; make it, or choose another", filepath.Dir(socket))
+	}
+	return port, blame("device", err)
+}
+
 func openAg1171(chip string, table *config.Ag1171) (slic.Port, error) {
 	var pins [4]gpio.PinIO
 	for i, number := range []int{table.RM, table.FR, table.SHK, table.PD} {
@@ -36,12 +71,12 @@ func openAg1171(chip string, table *config.Ag1171) (slic.Port, error) {
 		}
 		var err error
 		if pins[i], err = openChipPin(chip, number); err != nil {
-			return nil, err
+			return nil, blame("device", err)
 		}
 	}
 	pcm, err := openSound(table.Sound)
 	if err != nil {
-		return nil, err
+		return nil, blame("ag1171.sound", err)
 	}
 	return ag1171.Open(pcm, ag1171.Pins{RM: pins[0], FR: pins[1], SHK: pins[2], PD: pins[3]})
 }

@@ -12,8 +12,8 @@ import (
 
 // MakeSafe is for a service manager to run once the adapter has been killed or
 // has crashed, and so could not close its ports. It holds each ProSLIC in reset
-// and takes each Ag1171 out of ring mode. It leaves other drivers' ports alone,
-// and refuses while an adapter is listening on the control socket.
+// and takes each Ag1171 out of ring mode. It calls [Hardware.MakeSafe] for a
+// vendor's ports, and refuses while an adapter is listening on the control socket.
 func MakeSafe(configFile string, o Options) error { return o.makeSafe(configFile, openPin) }
 
 func (o Options) makeSafe(configFile string, openPin func(name string) (gpio.PinIO, error)) error {
@@ -30,16 +30,21 @@ func (o Options) makeSafe(configFile string, openPin func(name string) (gpio.Pin
 		if _, supplied := o.Drivers[line.Driver]; supplied {
 			continue
 		}
-		if err := lowerSafetyPin(line, openPin); err != nil {
+		if err := makeLineSafe(line, openPin); err != nil {
 			faults = append(faults, fmt.Errorf("line %d may not be safe: %w", i+1, err))
 		}
 	}
 	return errors.Join(faults...)
 }
 
-func lowerSafetyPin(line config.Line, openPin func(name string) (gpio.PinIO, error)) error {
+func makeLineSafe(line config.Line, openPin func(name string) (gpio.PinIO, error)) error {
 	var name string
 	switch table := line.Hardware.(type) {
+	case *config.Vendor:
+		if table.MakeSafe == nil {
+			return nil
+		}
+		return table.MakeSafe(line.Device)
 	case *config.Ag1171:
 		name = fmt.Sprint(line.Device, ":", table.RM)
 	case *config.Si3210:

@@ -1,8 +1,6 @@
 package adapter
 
 import (
-	"reflect"
-
 	"github.com/nga-t/ngata/board/internal/audio"
 	"github.com/nga-t/ngata/board/internal/config"
 	"github.com/nga-t/ngata/board/internal/profile"
@@ -77,5 +75,5 @@ func defaultServices(s config.Services) services.Provision {
 
 // samePort reports whether an open port can serve the new settings as it is.
 func samePort(was, is config.Line) bool {
-	return was.Driver == is.Driver && was.Device == is.Device && reflect.DeepEqual(was.Hardware, is.Hardware)
+	return was.Driver == is.Driver && was.Device == is.Device && config.SameHardware(was.Hardware, is.Hardware)
 }

@@ -19,11 +19,14 @@ type decoder struct {
 	keys    map[string]Key // every key that this file may have, by full name
 	names   []string       // the same, in order
 	drivers []string
+	makers  map[string]func() Table // of those drivers that have a table
 }
 
-func decode(o *outline, vendorDrivers []string) *decoder {
+func decode(o *outline, f File) *decoder {
 	d := &decoder{outline: o, config: &Config{Lines: make([]Line, o.lines)}, given: map[string]entry{}, keys: map[string]Key{}}
-	d.drivers = slices.Compact(slices.Sorted(slices.Values(slices.AppendSeq(slices.Clone(vendorDrivers), maps.Keys(drivers)))))
+	d.makers = maps.Clone(drivers)
+	maps.Copy(d.makers, f.Tables)
+	d.drivers = slices.Compact(slices.Sorted(slices.Values(slices.AppendSeq(slices.Clone(f.Drivers), maps.Keys(d.makers)))))
 	for _, e := range o.entries {
 		if first, twice := d.given[e.name]; twice {
 			d.faults = append(d.faults, Fault{e.line, e.name, fmt.Sprintf("it was already set on line %d; remove one", first.line)})
@@ -45,7 +48,7 @@ func decode(o *outline, vendorDrivers []string) *decoder {
 
 func (d *decoder) line(name string, l *Line) {
 	d.table(name, l.keys(d.config.profile(), d.drivers))
-	newTable := drivers[l.Driver]
+	newTable := d.makers[l.Driver]
 	if newTable == nil {
 		return
 	}
@@ -144,7 +147,7 @@ func (d *decoder) findStrangers() {
 }
 
 func (d *decoder) strangeTable(name string, known []string) {
-	if driver := join(parent(name), "driver"); drivers[leaf(name)] != nil && d.keys[driver].Name != "" {
+	if driver := join(parent(name), "driver"); d.makers[leaf(name)] != nil && d.keys[driver].Name != "" {
 		if !d.faulty(driver) {
 			d.fault(name, "this table is only for driver = %q; remove it, or change the driver", leaf(name))
 		}

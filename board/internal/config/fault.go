@@ -36,3 +36,13 @@ func (e *Error) Error() string {
 	}
 	return strings.Join(lines, "\n")
 }
+
+// An Unusable is a line's setting that is right in itself, but names something
+// that the box lacks or will not give up.
+type Unusable struct {
+	Key string // within the line, such as "device" or "ag1171.sound"
+	Err error
+}
+
+func (u *Unusable) Error() string { return join(lineTable, u.Key) + ": " + u.Err.Error() }
+func (u *Unusable) Unwrap() error { return u.Err }

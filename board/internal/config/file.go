@@ -17,6 +17,8 @@ type File struct {
 	Path string
 	// Drivers names those that the caller supplies, beyond the built-in ones.
 	Drivers []string
+	// Tables makes the tables of further ones, and overrides the built-in.
+	Tables map[string]func() Table
 }
 
 // Load reads and checks the file. Faults in it come as an [*Error].
@@ -64,7 +66,7 @@ func (f File) decode(data []byte) (*decoder, error) {
 	if o.excess != nil {
 		return nil, &Error{f.Path, []Fault{*o.excess}}
 	}
-	return decode(o, f.Drivers), nil
+	return decode(o, f), nil
 }
 
 // Set changes one key, leaving every other byte of the file as it was. The

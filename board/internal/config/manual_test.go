@@ -17,7 +17,7 @@ func TestTheManualAgreesWithTheTable(t *testing.T) {
 	}
 	usual := map[string]string{} // each key's default in the first profile that has it
 	for _, profile := range []string{nd1033, nd1021, telekom, generic} {
-		d := decode(scan("profile = '"+profile+"'\n"+minimal), nil)
+		d := decode(scan("profile = '"+profile+"'\n"+minimal), File{})
 		for _, s := range d.config.Settings() {
 			name, k := withoutLineNumber(s.Key), d.keys[s.Key]
 			if first, seen := usual[name]; !seen {

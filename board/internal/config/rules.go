@@ -63,7 +63,7 @@ func (d *decoder) checkGroups(users map[string]string) {
 
 // Place names the socket that a line's telephone plugs into.
 func (l *Line) Place() string {
-	if shared, ok := l.Hardware.(sharer); ok {
+	if shared, ok := l.Hardware.(sharer); ok && shared.place() != "" {
 		return l.Device + ", " + shared.place()
 	}
 	return l.Device

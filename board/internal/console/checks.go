@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/nga-t/ngata/board/internal/adapter"
+	"github.com/nga-t/ngata/board/internal/config"
 	"github.com/nga-t/ngata/sip"
 	"github.com/nga-t/ngata/slic"
 )
@@ -166,7 +167,11 @@ func checkClock(e evidence) finding {
 
 func checkSLIC(e evidence) finding {
 	t, device := e.Totals, e.Driver+" on "+e.Device
+	unusable, isSetting := errors.AsType[*config.Unusable](e.PortFailure)
 	switch {
+	case isSetting:
+		return found(fault, "The telephone port cannot be opened: %v.", unusable.Err).
+			so("Mend line.%d.%s, or give the box what it names. The port is tried again by itself.", e.Number, unusable.Key)
 	case e.PortFailure != nil:
 		return found(fault, "The telephone port has failed: %v.", e.PortFailure).
 			so("Check line.%d.driver and line.%[1]d.device. If they are right, switch the box off and on; if it stays so, replace it.", e.Number)
