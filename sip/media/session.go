@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/nga-t/ngata/dsp"
+	"github.com/nga-t/ngata/sip/internal/sdes"
 )
 
 // A Codec is one of the two laws of G.711.
@@ -66,6 +67,9 @@ type Session struct {
 
 	// Send and Receive gate RTP. RTCP flows regardless (RFC 3264 5.1).
 	Send, Receive bool
+
+	// Keys, if set, make the stream SRTP and its reports SRTCP (RFC 3711).
+	Keys sdes.Keys
 }
 
 // packetSize returns the number of samples in each packet sent.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"reflect"
 	"regexp"
 	"strconv"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"github.com/pion/sdp/v3"
 
 	"github.com/nga-t/ngata/sip/internal/limit"
+	"github.com/nga-t/ngata/sip/internal/sdes"
 	"github.com/nga-t/ngata/sip/media"
 )
 
@@ -33,9 +35,12 @@ type format struct {
 type stream struct {
 	refusal string // the m= value that declines it
 
-	audio      bool // over RTP/AVP; otherwise the rest is empty
+	audio      bool          // over RTP/AVP or RTP/SAVP; otherwise the rest is empty
+	secure     bool          // the latter
+	keys       []sdes.Crypto // those that we could keep to, best first
 	port       uint16
 	address    netip.Addr // unspecified on hold; invalid if missing or a name
+	name       string     // in place of an address
 	rtcp       uint16     // zero for the next port
 	formats    []format   // those that we know
 	eventType  uint8      // zero for none
@@ -46,7 +51,16 @@ type stream struct {
 var (
 	mediaLine  = regexp.MustCompile(`^([\w.-]+) (\d{1,5})(?:/\d+)? ([\w./-]+)(?: ([\w.*-]+)|$)`)
 	connection = regexp.MustCompile(`(?i)^IN IP[46] ([\w.:-]+)`)
+	hostName   = regexp.MustCompile(`^(?:[\w-]+\.)*[a-zA-Z][\w-]*\.?$`)
 )
+
+// SameMedia reports whether two descriptions ask for the same, whatever their
+// origins, versions and spelling. One that cannot be read is like no other.
+func SameMedia(a, b []byte) bool {
+	first, err := parse(a)
+	second, other := parse(b)
+	return err == nil && other == nil && len(first) > 0 && reflect.DeepEqual(first, second)
+}
 
 // parse returns the media sections of a description.
 func parse(text []byte) ([]stream, error) {
@@ -114,7 +128,8 @@ func readMediaLine(value string) (s stream, line string, err error) {
 		return s, "", errors.New("media port is out of range")
 	}
 	s = stream{refusal: m[1] + " 0 " + m[3] + " " + cmp.Or(m[4], "0"), port: uint16(port)}
-	s.audio = strings.EqualFold(m[1], "audio") && strings.EqualFold(m[3], "RTP/AVP") && m[4] != ""
+	s.secure = strings.EqualFold(m[3], "RTP/SAVP")
+	s.audio = strings.EqualFold(m[1], "audio") && (s.secure || strings.EqualFold(m[3], "RTP/AVP")) && m[4] != ""
 	if !s.audio {
 		return s, "m=audio 0 RTP/AVP 0\r\n", nil
 	}
@@ -122,12 +137,15 @@ func readMediaLine(value string) (s stream, line string, err error) {
 }
 
 func attributeLine(value string) string {
-	name, rest, _ := strings.Cut(strings.ToLower(value), ":")
-	name, rest = strings.TrimSpace(name), strings.TrimSpace(rest)
+	name, rest, _ := strings.Cut(value, ":")
+	name, rest = strings.ToLower(strings.TrimSpace(name)), strings.TrimSpace(rest)
+	if name != "crypto" { // a key is in base64
+		rest = strings.ToLower(rest)
+	}
 	if _, ok := directions[name]; ok {
 		return "a=" + name + "\r\n"
 	}
-	if rest != "" && (name == "rtpmap" || name == "ptime" || name == "rtcp") {
+	if rest != "" && (name == "rtpmap" || name == "ptime" || name == "rtcp" || name == "crypto") {
 		return "a=" + name + ":" + rest + "\r\n"
 	}
 	return ""
@@ -138,7 +156,7 @@ func (s *stream) read(d *sdp.SessionDescription, m *sdp.MediaDescription) {
 	for _, c := range []*sdp.ConnectionInformation{d.ConnectionInformation, m.ConnectionInformation} {
 		if c != nil && c.Address != nil {
 			address, _ := netip.ParseAddr(c.Address.Address)
-			s.address = address.Unmap()
+			s.address, s.name = address.Unmap(), strings.ToLower(hostName.FindString(c.Address.Address))
 		}
 	}
 	s.direction = directions["sendrecv"]
@@ -169,6 +187,10 @@ func (s *stream) readAttribute(a sdp.Attribute, encodings map[string]string) {
 	switch a.Key {
 	case "rtpmap":
 		encodings[first] = strings.TrimSuffix(rest, "/1")
+	case "crypto":
+		if c, ok := sdes.Parse(a.Value); ok {
+			s.keys = append(s.keys, c)
+		}
 	case "ptime":
 		s.packetTime, _ = time.ParseDuration(first + "ms")
 	case "rtcp": // RFC 3605. Its address is ignored: reports go where speech does.

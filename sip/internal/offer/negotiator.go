@@ -1,24 +1,23 @@
 // Package offer is the offer/answer model of RFC 3264 for one G.711 stream,
-// with the packet times of ND1033 clause 7. Of ngata, it imports only media
-// and limit.
+// with the packet times of ND1033 clause 7 and the keys of RFC 4568. Of ngata,
+// it imports only media, sdes and limit.
 package offer
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 	"net/netip"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/nga-t/ngata/sip/media"
 )
 
 const (
-	offeredPacketTime = 10 * time.Millisecond // ND1033 7.1.1.1
-	defaultPacketTime = 20 * time.Millisecond // RFC 3551 4.2
-	longestPacketTime = 60 * time.Millisecond
-	offeredEventType  = 101
+	shortestPacketTime = 10 * time.Millisecond // ND1033 7.1.1.1
+	defaultPacketTime  = 20 * time.Millisecond // RFC 3551 4.2
+	longestPacketTime  = 60 * time.Millisecond
+	offeredEventType   = 101
 )
 
 // preferred is what we offer, best first.
@@ -27,11 +26,8 @@ var preferred = []format{{media.PCMA, 8}, {media.PCMU, 0}}
 // A Negotiator is our side of the offers and answers of one dialog. It is a
 // value: each fork of a call starts from a copy.
 type Negotiator struct {
-	// Local is where we receive RTP. A change shows in the next description.
-	Local netip.AddrPort
+	Options
 
-	formats     []format // those that we take, best first
-	relayDTMF   bool
 	id, version uint32
 	origin      string // the address in o=, which never changes
 	sent        string // the last description, from its c= line on
@@ -48,16 +44,23 @@ type terms struct {
 	eventType  uint8 // zero for none
 	packetTime time.Duration
 	direction  direction
+	keying     keying
 	layout     []string // the refused media lines, with "" in our stream's place
 }
 
-// New returns a negotiator that has agreed nothing. The id is the session's.
+// Begin returns a negotiator that has agreed nothing. The id is the session's.
+func Begin(o Options, id uint32) Negotiator {
+	o.PacketTime = cmp.Or(o.PacketTime, shortestPacketTime)
+	return Negotiator{Options: o, id: id, agreed: terms{layout: []string{""}}}
+}
+
+// New is [Begin] with two of the options.
 func New(local netip.AddrPort, relayDTMF bool, id uint32) Negotiator {
-	return Negotiator{Local: local, formats: preferred, relayDTMF: relayDTMF, id: id, agreed: terms{layout: []string{""}}}
+	return Begin(Options{Local: local, RelayDTMF: relayDTMF}, id)
 }
 
 // KeepToALaw leaves mu-law out of every offer and answer.
-func (n *Negotiator) KeepToALaw() { n.formats = preferred[:1] }
+func (n *Negotiator) KeepToALaw() { n.ALawOnly = true }
 
 // Agreed reports whether an offer has been answered.
 func (n *Negotiator) Agreed() bool { return n.agreed.formats != nil }
@@ -71,10 +74,10 @@ func (n *Negotiator) Session() media.Session { return n.session }
 // Offer offers all that we support, on hold or not (RFC 3264 8.4). Nothing
 // changes until [Negotiator.Accept].
 func (n *Negotiator) Offer(hold bool) []byte {
-	t := terms{holding: hold, formats: n.formats, packetTime: offeredPacketTime, layout: n.agreed.layout}
+	t := terms{holding: hold, formats: n.formats(), packetTime: n.PacketTime, keying: n.offerKeys(), layout: n.agreed.layout}
 	heldByFarEnd := !n.agreed.direction.send && n.Agreed()
 	t.direction = direction{send: !hold || !heldByFarEnd, receive: !hold}
-	if n.relayDTMF {
+	if n.RelayDTMF {
 		t.eventType = offeredEventType
 		if n.agreed.eventType != 0 {
 			t.eventType = n.agreed.eventType // RFC 3264 8.3.2
@@ -87,6 +90,14 @@ func (n *Negotiator) Offer(hold bool) []byte {
 // Repeat offers our side of the session as it stands.
 func (n *Negotiator) Repeat() []byte {
 	n.offered = n.agreed
+	n.offered.keying = n.offerKeys()
+	return n.describe(n.offered)
+}
+
+// Restate returns our last answer as it now stands, for one that has yet to be
+// sent when our address changes.
+func (n *Negotiator) Restate() []byte {
+	n.agreed.keying.at = n.advertised()
 	return n.describe(n.agreed)
 }
 
@@ -96,7 +107,7 @@ func (n *Negotiator) Accept(answer []byte) error {
 	if err != nil {
 		return err
 	}
-	i, f, err := n.choose(streams, n.offered.formats)
+	i, f, err := n.choose(streams, &n.offered)
 	if err != nil {
 		return err
 	}
@@ -113,6 +124,9 @@ func (n *Negotiator) Accept(answer []byte) error {
 // Assume takes our last offer as accepted by a far end that sent no answer.
 func (n *Negotiator) Assume() {
 	n.agreed = n.offered
+	if ours := n.agreed.keying.in(n.session.Keys.Send.Suite); ours != nil {
+		n.session.Keys.Send = ours[0].Key
+	}
 	n.session.Send, n.session.Receive = n.agreed.direction.send, n.agreed.direction.receive
 }
 
@@ -122,16 +136,16 @@ func (n *Negotiator) Answer(offer []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	i, f, err := n.choose(streams, n.formats)
+	i, f, err := n.choose(streams, nil)
 	if err != nil {
 		return nil, err
 	}
 	s := &streams[i]
 	t := terms{
-		holding: n.agreed.holding, disabled: s.port == 0, formats: []format{f}, packetTime: packetTime(s.packetTime),
+		holding: n.agreed.holding, disabled: s.port == 0, formats: []format{f}, packetTime: n.packetTimeFor(s), keying: n.answerKeys(s),
 		direction: direction{send: s.receives(), receive: s.direction.send && !n.agreed.holding},
 	}
-	if n.relayDTMF {
+	if n.RelayDTMF {
 		t.eventType = s.eventType
 	}
 	for _, other := range streams {
@@ -142,23 +156,24 @@ func (n *Negotiator) Answer(offer []byte) ([]byte, error) {
 	return n.describe(t), nil
 }
 
-// choose finds the first stream that we can use, and its best format.
-func (n *Negotiator) choose(streams []stream, ours []format) (int, format, error) {
-	err := errors.New("no audio stream over RTP/AVP")
-	for i, s := range streams {
+// choose finds the stream to use, and its best format: the first that will do,
+// or the first with keys if there is one. The streams answer what we offered, or
+// are an offer if that is nil.
+func (n *Negotiator) choose(streams []stream, offered *terms) (int, format, error) {
+	chosen, best, err := -1, format{}, errors.New("no audio stream over RTP/AVP")
+	for i := range streams {
+		s := &streams[i]
 		if !s.audio || s.port == 0 {
 			continue
 		}
-		if !n.canReach(s.address) {
-			err = errors.New("no usable media address")
-			continue
+		if f, unfit := n.examine(s, offered); unfit != nil {
+			err = unfit
+		} else if chosen < 0 || len(s.keys) > 0 && len(streams[chosen].keys) == 0 {
+			chosen, best = i, f
 		}
-		for _, want := range ours {
-			if at := slices.IndexFunc(s.formats, func(f format) bool { return f.codec == want.codec }); at >= 0 {
-				return i, s.formats[at], nil
-			}
-		}
-		err = errors.New("no G.711 codec")
+	}
+	if chosen >= 0 {
+		return chosen, best, nil
 	}
 	// A port of zero, with nothing offered in its place, is one more way to hold.
 	at := slices.Index(n.agreed.layout, "")
@@ -168,92 +183,39 @@ func (n *Negotiator) choose(streams []stream, ours []format) (int, format, error
 	return 0, format{}, err
 }
 
-// canReach also keeps the network from aiming RTP at a group, or at services
-// on this machine's loopback.
-func (n *Negotiator) canReach(a netip.Addr) bool {
-	local := n.Local.Addr()
-	switch {
-	case a.IsUnspecified():
-		return true
-	case a.Is4() != local.Is4():
-		return false
-	case a.IsLoopback():
-		return local.IsLoopback()
+// examine returns a stream's best format, or why the stream will not do.
+func (n *Negotiator) examine(s *stream, offered *terms) (format, error) {
+	if err := n.sift(s, offered); err != nil {
+		return format{}, err
 	}
-	return a.IsGlobalUnicast() || a.IsLinkLocalUnicast() && local.IsLinkLocalUnicast()
-}
-
-func (s *stream) receives() bool {
-	return s.direction.receive && s.port != 0 && !s.address.IsUnspecified()
+	if n.locate(s); !n.canReach(s.address) {
+		return format{}, errors.New("no usable media address")
+	}
+	ours := n.formats()
+	if offered != nil {
+		ours = offered.formats
+	}
+	for _, want := range ours {
+		if at := slices.IndexFunc(s.formats, func(f format) bool { return f.codec == want.codec }); at >= 0 {
+			return s.formats[at], nil
+		}
+	}
+	return format{}, errors.New("no G.711 codec")
 }
 
 func (n *Negotiator) agree(t terms, s *stream, f format) {
 	session := media.Session{
 		Remote: n.session.Remote, RemoteRTCP: n.session.RemoteRTCP, // on hold, music may still come from there
-		Codec: f.codec, PayloadType: f.payloadType, PacketTime: packetTime(s.packetTime),
+		Codec: f.codec, PayloadType: f.payloadType, PacketTime: n.packetTimeFor(s),
 		Events: t.eventType != 0 && s.eventType != 0, SendEventType: s.eventType, ReceiveEventType: t.eventType,
 		Send: t.direction.send && s.receives(), Receive: t.direction.receive && s.direction.send && s.port != 0,
 	}
-	if s.port != 0 && !s.address.IsUnspecified() {
-		session.Remote, session.RemoteRTCP = netip.AddrPortFrom(s.address, s.port), netip.AddrPort{}
+	t.keying, session.Keys = n.settle(t.keying, s)
+	if s.remote().IsValid() {
+		session.Remote, session.RemoteRTCP = s.remote(), netip.AddrPort{}
 		if s.rtcp != 0 {
 			session.RemoteRTCP = netip.AddrPortFrom(s.address, s.rtcp)
 		}
 	}
 	n.agreed, n.session = t, session
-}
-
-// packetTime is ND1033 tables 7.1 and 7.2.
-func packetTime(received time.Duration) time.Duration {
-	if received > 0 && received <= longestPacketTime && received%offeredPacketTime == 0 {
-		return received
-	}
-	return defaultPacketTime
-}
-
-// describe writes a description. Its version rises only if it differs from
-// the one before (RFC 3264 8).
-func (n *Negotiator) describe(t terms) []byte {
-	address := "IN IP6 " + n.Local.Addr().WithZone("").String()
-	if n.Local.Addr().Is4() {
-		address = "IN IP4 " + n.Local.Addr().String()
-	}
-	text := "c=" + address + "\r\nt=0 0\r\n"
-	for _, refusal := range t.layout {
-		if refusal == "" {
-			text += t.audio(n.Local.Port())
-		} else {
-			text += "m=" + refusal + "\r\n"
-		}
-	}
-	if n.origin == "" {
-		n.origin = address
-	}
-	if text != n.sent {
-		n.sent = text
-		n.version++
-	}
-	return fmt.Appendf(nil, "v=0\r\no=- %d %d %s\r\ns=-\r\n%s", n.id, n.version, n.origin, text)
-}
-
-func (t *terms) audio(port uint16) string {
-	if t.disabled {
-		port = 0
-	}
-	var types, attributes strings.Builder
-	for _, f := range t.formats {
-		fmt.Fprintf(&types, " %d", f.payloadType)
-		fmt.Fprintf(&attributes, "a=rtpmap:%d %s/8000\r\n", f.payloadType, f.codec)
-	}
-	if t.eventType != 0 {
-		fmt.Fprintf(&types, " %d", t.eventType)
-		fmt.Fprintf(&attributes, "a=rtpmap:%d telephone-event/8000\r\na=fmtp:%[1]d 0-15\r\n", t.eventType)
-	}
-	fmt.Fprintf(&attributes, "a=ptime:%d\r\n", t.packetTime.Milliseconds())
-	for name, d := range directions {
-		if d == t.direction {
-			fmt.Fprintf(&attributes, "a=%s\r\n", name)
-		}
-	}
-	return fmt.Sprintf("m=audio %d RTP/AVP%s\r\n%s", port, &types, &attributes)
 }

@@ -1,9 +1,11 @@
 package offer
 
 import (
+	"fmt"
 	"net/netip"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -19,7 +21,9 @@ var plainSession = media.Session{
 	Events: true, SendEventType: 97, ReceiveEventType: 97, Send: true, Receive: true,
 }
 
-func negotiator() Negotiator { return New(netip.MustParseAddrPort("192.0.2.100:16384"), true, 1) }
+var local = netip.MustParseAddrPort("192.0.2.100:16384")
+
+func negotiator() Negotiator { return Begin(Options{Local: local, RelayDTMF: true}, 1) }
 
 func variant(replacements ...string) []byte {
 	return []byte(strings.NewReplacer(replacements...).Replace(plain))
@@ -45,6 +49,9 @@ func TestSpellingsOfOneOffer(t *testing.T) {
 		if _, err := n.Answer(variant(replacements...)); err != nil || n.Session() != plainSession {
 			t.Errorf("%s: got %+v, %v", name, n.Session(), err)
 		}
+		if same := SameMedia(variant(), variant(replacements...)); same != (name != "other streams") {
+			t.Errorf("%s: the same media: %t", name, same)
+		}
 	}
 }
 
@@ -66,6 +73,72 @@ func TestUnusableOffersChangeNothing(t *testing.T) {
 		_, _ = n.Answer(variant())
 		if answer, err := n.Answer(variant(replacements...)); err == nil || n.Session() != plainSession {
 			t.Errorf("%q was answered with\n%s", replacements, answer)
+		}
+	}
+}
+
+func TestDescriptionsWithOtherMedia(t *testing.T) {
+	for _, replacements := range [][]string{
+		{"4000", "4002"}, {"c=IN IP4 192.0.2.50", "c=IN IP4 media.test"}, {"0 8", "8 0"}, {":30", ":20"},
+		{"a=ptime", "a=sendonly\r\na=ptime"}, {"a=ptime", theirKey + "a=ptime"}, {"m=audio", "m="},
+	} {
+		if SameMedia(variant(), variant(replacements...)) {
+			t.Errorf("%q made no difference", replacements)
+		}
+	}
+}
+
+func TestPacketTimes(t *testing.T) {
+	for _, c := range []struct {
+		options         Options
+		offered, agreed time.Duration
+	}{
+		{Options{}, 10, 30},
+		{Options{PacketTime: 20 * time.Millisecond}, 20, 30},
+		{Options{FixedPacketTime: true}, 10, 10},
+	} {
+		c.options.Local = local
+		caller, called := Begin(c.options, 1), Begin(c.options, 1)
+		offer := string(caller.Offer(false))
+		_ = caller.Accept(variant())
+		answer, _ := called.Answer(variant())
+		if !strings.Contains(offer, fmt.Sprintf("ptime:%d", c.offered)) || !strings.Contains(string(answer), fmt.Sprintf("ptime:%d", c.agreed)) ||
+			caller.Session().PacketTime != c.agreed*time.Millisecond || called.Session().PacketTime != c.agreed*time.Millisecond {
+			t.Errorf("%+v: offered\n%s\nanswered\n%s\nand sent %v and %v", c.options, offer, answer, caller.Session(), called.Session())
+		}
+	}
+}
+
+func TestAPublicAddressIsNamedInPlaceOfOurs(t *testing.T) {
+	for public, port := range map[string]string{"198.51.100.7:0": "16384", "198.51.100.7:9000": "9000"} {
+		n := Begin(Options{Local: local, Public: netip.MustParseAddrPort(public)}, 1)
+		if offer := string(n.Offer(false)); strings.Contains(offer, "192.0.2.100") || !strings.Contains(offer, "198.51.100.7\r\nt=0 0\r\nm=audio "+port) {
+			t.Errorf("at %s, offered\n%s", public, offer)
+		}
+	}
+}
+
+func TestHostNames(t *testing.T) {
+	named, n := variant("c=IN IP4 192.0.2.50", "c=IN IP4 Media.Test"), negotiator()
+	if got := Names(named); !slices.Equal(got, []string{"media.test"}) || Names(variant()) != nil || Names(variant(".50", ".500")) != nil {
+		t.Errorf("names: %q", got)
+	}
+	for _, c := range []struct{ addresses, want string }{
+		{"", ""},
+		{"127.0.0.1 0.0.0.0", ""},
+		{"2001:db8::1 192.0.2.51 192.0.2.52", "192.0.2.51"},
+		{"192.0.2.52 192.0.2.51", "192.0.2.51"},
+		{"192.0.2.52", "192.0.2.52"},
+	} {
+		n.Addresses = func(string) (found []netip.Addr) {
+			for a := range strings.FieldsSeq(c.addresses) {
+				found = append(found, netip.MustParseAddr(a))
+			}
+			return found
+		}
+		_, err := n.Answer(named)
+		if want, none := netip.ParseAddr(c.want); n.Session().Remote.Addr() != want || (err == nil) != (none == nil) {
+			t.Errorf("among %q, sent to %v: %v", c.addresses, n.Session().Remote, err)
 		}
 	}
 }
@@ -110,14 +183,16 @@ func TestBothEndsHold(t *testing.T) {
 }
 
 // ourLines is all that an answer may hold, whatever the offer tries to add.
-var ourLines = regexp.MustCompile(`^((v=0|s=-|t=0 0|[ocm]=[\w .:/*-]+|a=(rtpmap|fmtp|ptime):[\w /-]+|a=(sendrecv|sendonly|recvonly|inactive))\r\n)+$`)
+var ourLines = regexp.MustCompile(`^((v=0|s=-|t=0 0|[ocm]=[\w .:/*-]+|a=(rtpmap|fmtp|ptime):[\w /-]+|a=crypto:\d+ \w+ inline:[\w+/]{40}|a=(sendrecv|sendonly|recvonly|inactive))\r\n)+$`)
 
 func FuzzAnswer(f *testing.F) {
 	f.Add(variant("m=audio", "m=image 0 udptl t38\ra=added\r\nm=audio"))
 	f.Add(variant())
 	f.Add(variant("m=audio", "m=image 0 udptl t38\r\nm=audio", "a=ptime", "a=rtcp:5 IN IP4 1.2.3.4\r\na=recvonly\r\na=ptime"))
+	f.Add(secured())
 	f.Fuzz(func(t *testing.T, offer []byte) {
 		n := negotiator()
+		n.Encryption = Optional
 		answer, err := n.Answer(offer)
 		if err != nil {
 			return
