@@ -72,6 +72,8 @@ type Media struct {
 	Ports PortRange
 	DTMF  DTMF
 	DSCP  uint8
+
+	Redundancy bool // offer RFC 2198
 }
 
 // A PortRange includes both its ends.
@@ -119,6 +121,7 @@ type Line struct {
 	CallerDisplay   bool
 	EchoCanceller   bool
 	AlarmMode       bool
+	AlarmNumbers    []string
 	GainToLine      float64 // dB
 	GainFromLine    float64 // dB
 

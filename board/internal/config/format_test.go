@@ -74,13 +74,13 @@ func TestTheFormatIsKept(t *testing.T) {
 			DNS:     []netip.AddrPort{address("192.0.2.53:53"), address("192.0.2.54:5353")},
 			Expires: 30 * time.Minute, Transport: "udp", T1: 250 * ms, KeepAlive: 25 * second, DSCP: 24,
 		},
-		Media: Media{Ports: PortRange{20000, 20099}, DTMF: RFC4733, DSCP: 40},
+		Media: Media{Ports: PortRange{20000, 20099}, DTMF: RFC4733, DSCP: 40, Redundancy: true},
 		Lines: []Line{{
 			User: "+441632960001", AuthUser: "01632960001", Password: "£5 café #1",
 			Driver: "sim", Device: "/run/ngata-line1.sock", Hardware: &Sim{EchoLoss: 12},
 			Dialling: OverlapInfo, DigitMap: must(services.ParseDigitMap("(999|0[1-9]xxxxxxxxx|00xxx.S|*xx#)")),
-			EmergencyNumbers: []string{"999", "112"},
-			AreaCode:         "01632", HotlineNumber: "01632960123", PulseKeys: true,
+			EmergencyNumbers: []string{"999", "112"}, AlarmNumbers: []string{"08081570123"},
+			AreaCode: "01632", HotlineNumber: "01632960123", PulseKeys: true,
 			MessageLamp: true, ReverseOnAnswer: true, AlarmMode: true, GainToLine: -3.5, GainFromLine: 2,
 			Services: Services{MCID: true, Hotline: true},
 			Timers: Timers{

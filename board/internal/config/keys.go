@@ -61,6 +61,7 @@ func (c *Config) keys() []Key {
 
 		{Name: "media.ports", Value: scalar(&c.Media.Ports, quoted, parsePortRange), Default: "16384-16483"},
 		{Name: "media.dtmf", Value: choiceValue(&c.Media.DTMF, InBand, RFC4733), Follows: func() string { return string(c.profile().dtmf) }},
+		{Name: "media.redundancy", Value: booleanValue(&c.Media.Redundancy), Default: "false"},
 		{Name: "media.dscp", Value: integerValue(&c.Media.DSCP, 0, maxDSCP), Default: "46"}, // EF
 	}
 }
@@ -86,6 +87,7 @@ func (l *Line) keys(p profile, driverNames []string) []Key {
 		{Name: "reverse_on_answer", Value: booleanValue(&l.ReverseOnAnswer), Default: "false"},
 		{Name: "echo_canceller", Value: booleanValue(&l.EchoCanceller), Default: "true"},
 		{Name: "alarm_mode", Value: booleanValue(&l.AlarmMode), Default: "false"},
+		{Name: "alarm_numbers", Value: list(&l.AlarmNumbers, parseAlarmNumber)},
 		{Name: "gain_to_line", Value: numberValue(&l.GainToLine, -24, 12), Default: "0"},
 		{Name: "gain_from_line", Value: numberValue(&l.GainFromLine, -24, 12), Default: "0"},
 

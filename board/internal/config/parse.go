@@ -191,6 +191,13 @@ func parseEmergencyNumber(s string) (string, error) {
 	return s, nil
 }
 
+func parseAlarmNumber(s string) (string, error) {
+	if s = closeUp(s); !isDigits(s) {
+		return "", fmt.Errorf(`%q is not a number that an alarm can dial; write it as it is dialled, such as "08081570123"`, s)
+	}
+	return s, nil
+}
+
 func parseDigit(s string) (byte, error) {
 	if len(s) != 1 || !isDigits(s) {
 		return 0, fmt.Errorf(`%q is not one digit; use "0" to "9"`, s)
