@@ -243,7 +243,7 @@ func TestThePagesNameEveryCommand(t *testing.T) {
 	manual, err := os.ReadFile("../docs/console.md")
 	inHouse(t, 1, func(h *house) {
 		h.check(err)
-		for row := range strings.Lines(h.run("help")) {
+		for row := range strings.Lines(h.run("help all")) {
 			synopsis, _, _ := strings.Cut(row, "  ")
 			if !strings.Contains(string(manual), "| `"+strings.ReplaceAll(synopsis, "|", `\|`)+"` |") {
 				t.Errorf("docs/console.md lacks %s", synopsis)

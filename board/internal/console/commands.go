@@ -64,7 +64,7 @@ func (c *Console) table() shell.Commands {
 			Summary: "end a ring, tone or other test early",
 		},
 		{
-			Name: "call", Args: "LINE NUMBER [SECONDS]", Reports: true, Run: c.call, Complete: c.lineFirst,
+			Name: "call", Args: "LINE NUMBER... [SECONDS]", Reports: true, Run: c.call, Complete: c.lineFirst,
 			Summary: "make a test call",
 			Detail:  "Once answered it stays for 5 s unless told otherwise. To talk, lift the handset first.",
 		},

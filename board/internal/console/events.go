@@ -20,6 +20,7 @@ type entry struct {
 	Kind  journal.Kind   `json:"kind"`
 	Level string         `json:"level,omitempty"`
 	Line  int            `json:"line,omitempty"`
+	Sent  bool           `json:"sent,omitempty"`
 	From  netip.AddrPort `json:"from,omitzero"`
 	To    netip.AddrPort `json:"to,omitzero"`
 	Text  string         `json:"text"`
@@ -29,7 +30,7 @@ type entry struct {
 
 func (c *Console) entryOf(e journal.Entry) entry {
 	e.Time = e.Time.In(c.config.Load().TimeZone).Truncate(time.Millisecond)
-	shown := entry{Time: e.Time, Kind: e.Kind, Line: e.Line, From: e.From, To: e.To, Text: e.Text(), source: e}
+	shown := entry{Time: e.Time, Kind: e.Kind, Line: e.Line, Sent: e.Sent, From: e.From, To: e.To, Text: e.Text(), source: e}
 	if e.Kind == journal.Event {
 		shown.Level = strings.ToLower(e.Level.String())
 	}

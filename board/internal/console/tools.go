@@ -99,7 +99,7 @@ func (c *Console) stop(_ context.Context, r *shell.Request) error {
 
 func (c *Console) call(ctx context.Context, r *shell.Request) error {
 	line, args := c.lineArgument(r)
-	number, length := strings.ReplaceAll(args.text(""), " ", ""), args.seconds(5)
+	number, length := args.telephoneNumber(), args.seconds(5)
 	if args.err != nil {
 		return args.err
 	}

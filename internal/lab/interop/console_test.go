@@ -64,7 +64,7 @@ func TestTheFieldGuidesCommandsRun(t *testing.T) {
 		ngata, alice := r.withAlice(Setup{})
 		guide, err := os.ReadFile(Root("docs/field-guide.md"))
 		r.Check(err)
-		help, ran := "\n"+ngata.Ctl("help"), 0
+		help, ran := "\n"+ngata.Ctl("help", "all"), 0
 
 		for _, m := range regexp.MustCompile("`([a-z]+)( [^`\n]*)?`").FindAllStringSubmatch(string(guide), -1) {
 			words := strings.Fields(m[1] + strings.NewReplacer("/tmp/", "", "01632960123", Alice.Number).Replace(m[2]))

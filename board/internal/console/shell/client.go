@@ -62,7 +62,7 @@ func runScript(socket string, in io.Reader, out io.Writer) error {
 	lines := bufio.NewScanner(in)
 	for number := 1; lines.Scan(); number++ {
 		line := strings.TrimSpace(strings.TrimPrefix(lines.Text(), "\ufeff"))
-		if line == "exit" {
+		if strings.EqualFold(line, "exit") || synonyms[strings.ToLower(line)] == "exit" {
 			break
 		}
 		if line == "" || line[0] == '#' {

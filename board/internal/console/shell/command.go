@@ -83,7 +83,7 @@ func (cs Commands) all() Commands {
 
 // find returns the command with the longest name that the words begin with.
 func (cs Commands) find(words []string) (found Command, args []string, err error) {
-	length := 0
+	words, length := cs.inOurWords(words), 0
 	for _, c := range cs.all() {
 		if name := strings.Fields(c.Name); len(name) > length && begins(words, name) {
 			found, length = c, len(name)
@@ -134,21 +134,4 @@ func (c Command) usage() string {
 		return c.synopsis() + " [" + jsonFlag + "]"
 	}
 	return c.synopsis()
-}
-
-func (cs Commands) help(r *Request) error {
-	if len(r.Args) == 0 {
-		for _, c := range cs.all() {
-			r.Printf("%-30s %s\n", c.synopsis(), c.Summary)
-		}
-		return nil
-	}
-	err := cs.unknown(r.Args)
-	for _, c := range cs.all() {
-		if begins(strings.Fields(c.Name), r.Args) {
-			r.Printf("%s\n%s", c.usage(), Wrap("    ", strings.ToUpper(c.Summary[:1])+c.Summary[1:]+". "+c.Detail))
-			err = nil
-		}
-	}
-	return err
 }
