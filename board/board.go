@@ -39,6 +39,9 @@ type Options struct {
 	// safe after a crash. Its function is called for each line, whenever the
 	// file is read, and must touch no hardware.
 	Hardware map[string]func() Hardware
+	// Overrides stand in for the file's own values, and are never saved. Keys
+	// and values are as "config set" takes them.
+	Overrides map[string]string
 	// Host is for the project's own bench. Leave it nil.
 	Host host.Host
 }
@@ -119,5 +122,5 @@ func (o Options) file(path string) config.File {
 	for name, newHardware := range o.Hardware {
 		tables[name] = func() config.Table { return newHardware().table() }
 	}
-	return config.File{Path: path, Drivers: slices.Sorted(maps.Keys(o.Drivers)), Tables: tables}
+	return config.File{Path: path, Overrides: o.Overrides, Drivers: slices.Sorted(maps.Keys(o.Drivers)), Tables: tables}
 }

@@ -23,6 +23,9 @@ func Check(configFile string, out io.Writer, o Options) error {
 	for _, file := range voices.Ignored() {
 		text += fmt.Sprintf("# %q is not the name of an announcement, so it is never played\n", file)
 	}
+	for _, note := range adapter.Cautions(c, voices) {
+		text += fmt.Sprintf("# Note: %s: %s\n", note.Key, note.Text)
+	}
 	_, err = io.WriteString(out, text)
 	return err
 }

@@ -82,7 +82,7 @@ func Start(c *config.Config, o Options) (*Adapter, error) {
 		a.adopt(c, s)
 	})
 	if err != nil {
-		return nil, err
+		return nil, blameListen(c, err)
 	}
 	return a, nil
 }
@@ -99,7 +99,7 @@ func (a *Adapter) Apply(c *config.Config) error {
 		if err == nil {
 			a.adopt(c, s)
 		}
-		return err
+		return blameListen(c, err)
 	})
 }
 

@@ -28,6 +28,9 @@ func loadSounds(c *config.Config, log *slog.Logger) (*sounds, error) {
 	for _, file := range voices.Ignored() {
 		log.Warn("not the name of an announcement, so never played", "file", file)
 	}
+	for _, note := range Cautions(c, voices) {
+		log.Warn("doubtful setting", "key", note.Key, "note", note.Text)
+	}
 	return &sounds{profile.Named(c.Profile), voices}, nil
 }
 

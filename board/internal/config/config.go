@@ -29,6 +29,7 @@ type Config struct {
 	Lines         []Line
 
 	settings []Setting
+	notes    []Note
 }
 
 // Log is the [log] table.

@@ -41,6 +41,7 @@ func decode(o *outline, f File) *decoder {
 	}
 	d.findStrangers()
 	d.checkRules()
+	d.findSlips()
 	slices.SortStableFunc(d.faults, func(a, b Fault) int { return cmp.Compare(uint(a.Line-1), uint(b.Line-1)) }) // zero last
 	d.faults = d.faults[:min(len(d.faults), maxFaults)]
 	return d
@@ -166,9 +167,16 @@ func (d *decoder) strangeTable(name string, known []string) {
 	d.fault(name, "there is no such table; remove it")
 }
 
-// unknownKey looks for the key that was meant: the same one in another table,
-// or failing that one spelt much like it.
+// unknownKey looks for the key that was meant: by what others call it, the
+// same one in another table, or failing that one spelt much like it.
 func unknownKey(name string, names []string) string {
+	if meant, caution, ok := translate(name, names); ok && leaf(meant) != leaf(name) {
+		place := ""
+		if parent(meant) != parent(name) {
+			place = ", under " + heading(parent(meant))
+		}
+		return fmt.Sprintf("there is no such key; did you mean %s%s?%s", leaf(meant), place, caution)
+	}
 	var beside, leaves []string
 	for _, n := range names {
 		if parent(n) == parent(name) {

@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"syscall"
 )
 
@@ -17,6 +19,8 @@ type File struct {
 	Path string
 	// Drivers names those that the caller supplies, beyond the built-in ones.
 	Drivers []string
+	// Overrides stand in for the file's own values, and are never saved.
+	Overrides map[string]string
 	// Tables makes the tables of further ones, and overrides the built-in.
 	Tables map[string]func() Table
 }
@@ -54,7 +58,17 @@ func (f File) parse(data []byte) (*Config, error) {
 	if len(d.faults) > 0 {
 		return nil, &Error{f.Path, d.faults}
 	}
-	return d.config, nil
+	if len(f.Overrides) == 0 {
+		return d.config, nil
+	}
+	// Only now, so that a fault has the line that it has in the file.
+	for _, key := range slices.Sorted(maps.Keys(f.Overrides)) {
+		if data, err = f.edit(data, key, f.Overrides[key]); err != nil {
+			return nil, err
+		}
+	}
+	f.Overrides = nil
+	return f.parse(data)
 }
 
 func (f File) decode(data []byte) (*decoder, error) {

@@ -79,7 +79,7 @@ func parseDomain(s string) (string, error) {
 		return ip.String(), nil
 	}
 	if !isHostName(s) {
-		return "", fmt.Errorf(`%q is not a domain; write it like "ngat.example.net", with no "sip:", user or port`, s)
+		return "", fmt.Errorf("%q is not a domain; %s", s, domainMend(s))
 	}
 	return s, nil
 }
@@ -119,14 +119,21 @@ func parseResolver(s string) (netip.AddrPort, error) {
 // parseProxy leaves a name without a port as it is, since DNS may then supply
 // one (RFC 3263 4.2).
 func parseProxy(s string) (string, error) {
-	if a, ok := parseAddress(s, sipPort); ok && a.Port() != 0 && !a.Addr().IsUnspecified() && a.Addr().Zone() == "" {
+	if !isProxy(s) {
+		return "", fmt.Errorf("%q is not a proxy's address; %s", s, proxyMend(s))
+	}
+	if a, ok := parseAddress(s, sipPort); ok {
 		return a.String(), nil
 	}
-	host, port, err := net.SplitHostPort(s)
-	if isHostName(s) || err == nil && isHostName(host) && s[0] != '[' && parsePort(port) != 0 {
-		return s, nil
+	return s, nil
+}
+
+func isProxy(s string) bool {
+	if a, ok := parseAddress(s, sipPort); ok {
+		return a.Port() != 0 && !a.Addr().IsUnspecified() && a.Addr().Zone() == ""
 	}
-	return "", fmt.Errorf(`%q is not a proxy's address; write it like "192.0.2.10:5060" or "sbc.example.net", with no "sip:"`, s)
+	host, port, err := net.SplitHostPort(s)
+	return isHostName(s) || err == nil && isHostName(host) && s[0] != '[' && parsePort(port) != 0
 }
 
 // parsePort returns zero for anything but a port.
@@ -150,15 +157,6 @@ func parsePortRange(s string) (PortRange, error) {
 // calls is how many calls fit: each takes an even port and the next (RFC 3550 11).
 func (r PortRange) calls() int { return (int(r.Last)+1)/2 - (int(r.First)+1)/2 }
 
-// closeUp removes the spaces from a telephone number, and leaves anything
-// else alone.
-func closeUp(s string) string {
-	if number := withoutSpaces(s); isDigits(strings.TrimPrefix(number, "+")) {
-		return number
-	}
-	return s
-}
-
 func parseUser(s string) (string, error) {
 	s = closeUp(s)
 	switch {
@@ -181,7 +179,7 @@ func parseAuthUser(s string) (string, error) {
 	if s == "" || strings.ContainsAny(s, `"\`) {
 		return "", errors.New("it cannot be empty or hold a quote or backslash; leave the key out to use the line's user")
 	}
-	return closeUp(s), nil
+	return closeSpaces(s), nil
 }
 
 func parseEmergencyNumber(s string) (string, error) {

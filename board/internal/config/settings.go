@@ -60,6 +60,9 @@ func noSuchKey(key string, names []string) error {
 			return fmt.Errorf("there is no key %q; check the line's number and its driver", key)
 		}
 	}
+	if meant, caution, ok := translate(key, names); ok {
+		return fmt.Errorf("there is no key %q; did you mean %s?%s", key, meant, caution)
+	}
 	if near, ok := spelling.Nearest(key, names); ok {
 		return fmt.Errorf("there is no key %q; did you mean %s?", key, near)
 	}
