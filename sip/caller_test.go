@@ -9,6 +9,12 @@ import (
 	"github.com/nga-t/ngata/sip/internal/message"
 )
 
+func inviteFrom(from message.Address) *message.Message {
+	m := message.NewRequest(message.Invite, "sip:a")
+	m.From = from
+	return m
+}
+
 func TestCaller(t *testing.T) {
 	for _, c := range []struct {
 		from, privacy string
@@ -27,7 +33,7 @@ func TestCaller(t *testing.T) {
 		{`<sip:notavailable@notavailable.invalid>`, "", Caller{Presentation: NoDisplay}},
 	} {
 		from, err := message.ParseAddress(c.from + ";tag=1")
-		m := (&message.Message{From: from}).Add("Privacy", c.privacy).Add("P-Asserted-Identity", "<tel:+441632960999>")
+		m := inviteFrom(from).Add("Privacy", c.privacy).Add("P-Asserted-Identity", "<tel:+441632960999>")
 		if got := fromHeaderCaller(m); err != nil || got != c.want {
 			t.Errorf("%s: got %+v, %v; want %+v", c.from, got, err, c.want)
 		}
@@ -72,7 +78,7 @@ func FuzzCaller(f *testing.F) {
 	f.Add(`"A \"B\"" <sip:+44123;x@a>;tag=1`)
 	f.Fuzz(func(t *testing.T, header string) {
 		from, _ := message.ParseAddress(header)
-		c := fromHeaderCaller(&message.Message{From: from})
+		c := fromHeaderCaller(inviteFrom(from))
 		if strings.ContainsFunc(c.Name, unicode.IsControl) || strings.Trim(c.Number, "+0123456789") != "" {
 			t.Errorf("got %+v", c)
 		}

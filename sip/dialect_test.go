@@ -157,7 +157,7 @@ func FuzzDialectHeaders(f *testing.F) {
 	f.Add("<data:;Aicban>, http://www.uktel.org.uk/SIPerrInfoExtns?MinNumLen=11")
 	f.Add("<sip:Token (a)>; tokenized-by = 7F@98283452.sbc3.vlc.cp.uktel.org.uk")
 	f.Fuzz(func(t *testing.T, value string) {
-		m := &message.Message{}
+		m := message.NewRequest(message.Invite, "sip:a")
 		for _, name := range []string{"P-Asserted-Identity", "P-Called-Party-ID", "History-Info", "Service-Route", "P-Associated-URI"} {
 			m.Add(name, value)
 		}

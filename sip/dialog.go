@@ -85,7 +85,7 @@ func (d *dialog) forget() {
 		return
 	}
 	if d.state == leaving {
-		d.released(&message.Message{})
+		d.released(message.NewResponse(message.Bye, 0))
 	}
 	d.state = forgotten
 	d.timer.stop()

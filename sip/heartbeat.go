@@ -111,6 +111,6 @@ func (r *registration) unconnectable(hop message.Hop, why error) {
 	case r.binding.hop() == hop:
 		r.pathFailed(f)
 	case r.exchange != nil && r.envelope.path.hop() == hop:
-		r.failed(&message.Message{}, f)
+		r.failed(message.NewResponse(message.Register, 0), f)
 	}
 }

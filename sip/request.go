@@ -71,8 +71,8 @@ func sdp(description []byte) body.Part { return body.Part{Type: body.SDP, Data: 
 // the CANCEL and ACK that a transaction copies from its INVITE.
 func (e *envelope) build(r request, sequence uint32) *message.Message {
 	a := e.line.agent
-	m := &message.Message{Method: r.method, URI: e.uri, CallID: e.callID, Sequence: sequence}
-	m.Via.Branch = "z9hG4bK" + a.token()
+	m := message.NewRequest(r.method, e.uri)
+	m.CallID, m.Sequence, m.Via.Branch = e.callID, sequence, "z9hG4bK"+a.token()
 	m.Add("Via", e.path.via(m.Via.Branch)).
 		Add("Max-Forwards", "70").
 		Add("Route", e.routes...).
@@ -88,7 +88,9 @@ func (e *envelope) build(r request, sequence uint32) *message.Message {
 	case message.Subscribe:
 		m.Add("Contact", e.line.contact(e.path))
 	}
-	m.Headers = append(m.Headers, r.headers...)
+	for _, h := range r.headers {
+		m.Add(h.Name, h.Value)
+	}
 	if a.config.UserAgent != "" {
 		m.Add("User-Agent", a.config.UserAgent)
 	}

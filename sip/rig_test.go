@@ -263,7 +263,7 @@ func farRequest(method, callID, ourTag string, sequence int) *message.Message {
 	if ourTag != "" {
 		to += ";tag=" + ourTag
 	}
-	m := &message.Message{Method: method, URI: "sip:" + testUser + "@" + adapterAddress.String()}
+	m := message.NewRequest(method, "sip:"+testUser+"@"+adapterAddress.String())
 	return m.Add("Via", fmt.Sprintf("SIP/2.0/UDP 192.0.2.10;branch=z9hG4bK%s-%d", callID, sequence)).
 		Add("From", "<sip:+441632960777@"+testDomain+">;tag=far").Add("To", to).Add("Call-ID", callID).
 		Add("CSeq", fmt.Sprint(sequence, " ", method)).Add("Contact", "<sip:far@192.0.2.50>")

@@ -15,11 +15,11 @@ import (
 func newKeyring() *Keyring { return New("line1@example.net", "secret", rand.New(rand.NewPCG(1, 1))) }
 
 func challengeOf(lines ...string) *message.Message {
-	return (&message.Message{Method: message.Register, Status: 401}).Add("WWW-Authenticate", lines...)
+	return message.NewResponse(message.Register, 401).Add("WWW-Authenticate", lines...)
 }
 
 func sign(k *Keyring, a *Attempt) (*message.Message, message.Params) {
-	m := &message.Message{Method: message.Register, URI: "sip:example.net"}
+	m := message.NewRequest(message.Register, "sip:example.net")
 	k.Sign(a, m)
 	return m, message.ParseParams(strings.TrimPrefix(m.Get(ToServer), "Digest"), ',')
 }
@@ -108,7 +108,7 @@ func TestNonceCountsProofAndNextNonce(t *testing.T) {
 		t.Errorf("second use has nc=%s", p["nc"])
 	}
 	info := func(proof string) *message.Message {
-		return (&message.Message{Status: 200}).Add("Authentication-Info", `nextnonce="second", rspauth="`+proof+`"`)
+		return message.NewResponse(message.Register, 200).Add("Authentication-Info", `nextnonce="second", rspauth="`+proof+`"`)
 	}
 	if k.Accepted(m, info(p["response"])) || !k.Accepted(m, info(expected(p, ""))) {
 		t.Error("want the wrong proof refused and the right one taken")

@@ -10,7 +10,7 @@ import (
 )
 
 func find(p Part) (Part, error) {
-	return Find((&message.Message{}).SetBody(p.Type, p.Data).Add("Content-Disposition", p.Disposition), SDP)
+	return Find(message.NewRequest(message.Invite, "sip:a").SetBody(p.Type, p.Data).Add("Content-Disposition", p.Disposition), SDP)
 }
 
 func TestFind(t *testing.T) {

@@ -105,7 +105,7 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		res := m.Response(400, "t")
-		if wire := res.Bytes(); bytes.Count(wire, []byte("\n")) != len(res.Headers)+3 {
+		if wire := res.Bytes(); bytes.Count(wire, []byte("\n")) != len(res.held.Headers())+2 {
 			t.Errorf("a line was added:\n%s", wire)
 		}
 	})

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	sipgo "github.com/emiago/sipgo/sip"
+
 	"github.com/nga-t/ngata/sip/internal/limit"
 )
 
@@ -18,16 +20,25 @@ type Refusal struct {
 
 func (r *Refusal) Error() string { return r.Reason }
 
+// parser has no typed headers. Each of sipgo's either fails the whole message
+// over one header, or changes what we must echo.
+var parser = sipgo.NewParser(sipgo.WithHeadersParsers(nil))
+
+// sipgo's errors quote the packet. These do not, so each is safe to log.
+var (
+	errStartLine = errors.New("malformed start line")
+	errHeader    = errors.New("malformed header line")
+)
+
 // Parse reads a datagram, and keeps no reference to it. With a [*Refusal] it
 // also returns the request, fit only for [Message.Response].
 func Parse(data []byte, source netip.AddrPort) (*Message, error) {
-	m := &Message{Source: source}
-	first, rest := cutLine(bytes.TrimLeft(data, "\r\n\x00 "))
-	version, err := m.readStartLine(string(first))
+	head, body, err := mend(data)
 	if err != nil {
 		return nil, err
 	}
-	body, err := m.readHeaders(rest)
+	m := &Message{Source: source}
+	version, err := m.readHead(head)
 	if err != nil {
 		return nil, err
 	}
@@ -49,6 +60,26 @@ func Parse(data []byte, source netip.AddrPort) (*Message, error) {
 		return nil, errors.New(refusal.Reason)
 	}
 	return m, refusal
+}
+
+func (m *Message) readHead(head []byte) (version string, err error) {
+	parsed, _, err := parser.ParseHeaders(head, false)
+	switch parsed := parsed.(type) {
+	case *sipgo.Response:
+		m.held, m.Status, m.Reason, version = parsed, parsed.StatusCode, strings.TrimSpace(parsed.Reason), parsed.SipVersion
+	case *sipgo.Request:
+		m.held, m.Method, m.URI, version = parsed, string(parsed.Method), parsed.Recipient.Raw(), parsed.SipVersion
+		if _, err := ParseURI(m.URI); err != nil {
+			return "", errStartLine
+		}
+		parsed.Recipient = verbatim(m.URI)
+	default:
+		return "", errStartLine
+	}
+	if err != nil {
+		return "", errHeader
+	}
+	return version, nil
 }
 
 // read fills in the fields that every message must have (RFC 3261 8.1.1).

@@ -12,7 +12,7 @@ const DefaultPort = 5060
 // Response begins the response to a parsed request (RFC 3261 8.2.6). The tag
 // is used if the request's To has none.
 func (m *Message) Response(status int, tag string) *Message {
-	res := &Message{Method: m.Method, Status: status, Headers: make([]Header, 0, 12)}
+	res := NewResponse(m.Method, status)
 	vias := m.List("Via")
 	vias[0] = m.stamp(vias[0])
 	res.Add("Via", vias...).Copy(m, "From")

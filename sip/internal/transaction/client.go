@@ -121,7 +121,7 @@ func (c *Client) enter(s state, lasting time.Duration) {
 func (c *Client) timedOut() {
 	c.Terminate()
 	c.receipt.Unanswered()
-	c.deliver(&message.Message{Method: c.request.Method})
+	c.deliver(message.NewResponse(c.request.Method, 0))
 }
 
 // Heard reports whether any response has come.
@@ -162,7 +162,8 @@ func (c *Client) acknowledge(res *message.Message) {
 // sibling builds the ACK or CANCEL that shares an INVITE's branch.
 func (c *Client) sibling(method string, toOf *message.Message) *message.Message {
 	invite := c.request
-	m := &message.Message{Method: method, URI: invite.URI, CallID: invite.CallID, Sequence: invite.Sequence, Via: invite.Via}
+	m := message.NewRequest(method, invite.URI)
+	m.CallID, m.Sequence, m.Via = invite.CallID, invite.Sequence, invite.Via
 	m.Copy(invite, "Via", "Max-Forwards", "Route", "From").Copy(toOf, "To").Copy(invite, "Call-ID")
 	return m.Add("CSeq", strconv.FormatUint(uint64(invite.Sequence), 10)+" "+method)
 }
