@@ -1,10 +1,5 @@
 package dsp
 
-// Nearly all of the package's arithmetic is inner products, so they alone
-// have vector kernels. The first operand's length is a multiple of lanes,
-// and not zero.
-const lanes = 8
-
 // dot returns the inner product of a with the start of b.
 func dot(a, b []float32) float32 {
 	b = b[:len(a)]
