@@ -35,6 +35,7 @@ type received struct {
 	quality.Reception
 	source     uint32
 	packetTime time.Duration // of the last packet of sound
+	arrived    time.Time     // of the last packet of any kind
 	foreign    uint64
 	invalid    uint64
 }
@@ -76,11 +77,12 @@ func (r *receiver) take(d *host.Datagram, session *Session) {
 		r.invalid++
 		return
 	}
+	r.arrived = d.Arrived
 	h := &r.header
 	isEvent := session.Events && h.PayloadType == session.ReceiveEventType
 	codec, isSound := session.codecOf(h.PayloadType)
 	if !isEvent && !isSound {
-		r.ignore()
+		r.ignore(payload)
 		return
 	}
 	if !r.follow(h.SSRC) {
@@ -129,11 +131,11 @@ func (r *receiver) parse(packet []byte) (payload []byte, ok bool) {
 
 // ignore handles a payload type that we do not play. The packet still takes a
 // sequence number, which must not look like a loss.
-func (r *receiver) ignore() {
+func (r *receiver) ignore(payload []byte) {
 	if r.gate.open && r.header.SSRC == r.gate.ssrc {
 		r.Count(r.header.SequenceNumber, false)
 	}
-	if r.header.PayloadType != typeComfortNoise {
+	if r.header.PayloadType != typeComfortNoise && len(payload) > 0 {
 		r.invalid++
 	}
 }

@@ -31,6 +31,7 @@ type reporter struct {
 	farStamp senderStamp // of the far end's last
 
 	// From the reports that we receive.
+	arrived          time.Time // of the last
 	roundTrip        time.Duration
 	far              FarStats
 	foreign, invalid uint64

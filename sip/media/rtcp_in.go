@@ -25,8 +25,20 @@ func (r *reporter) read() {
 			r.foreign++
 		case !r.readCompound(d.Data, d.Arrived):
 			r.invalid++
+		default:
+			r.arrived = d.Arrived
 		}
 	}
+}
+
+// lastHeard returns when the far end's last report came.
+func (r *reporter) lastHeard() time.Time {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.timer != nil && !r.closed {
+		r.read()
+	}
+	return r.arrived
 }
 
 // readCompound reports whether a datagram was well formed. It walks the parts

@@ -31,6 +31,7 @@ type sender struct {
 	sequence uint16
 	flowing  bool // the last packet of sound ended where the next begins
 	events   event.Sender
+	idle     keepAlive
 
 	pending   []byte // sound not yet sent, in place in wire
 	wire      [headerSize + maxPacketFrames*dsp.FrameSize]byte
@@ -44,13 +45,21 @@ func (s *sender) init(socket *socket, random *rand.Rand) {
 }
 
 // step handles one frame. The clock moves on whether or not anything is sent.
-func (s *sender) step(session *Session, f *dsp.Frame, tone event.Tone) {
+func (s *sender) step(session *Session, f *dsp.Frame, tone event.Tone, keepOpen bool) {
 	if session != nil && session.sending() {
 		s.sendFrame(session, f, tone)
 	} else {
-		s.pending, s.flowing, s.events = s.pending[:0], false, event.Sender{}
+		s.rest(session, keepOpen)
 	}
 	s.clock += dsp.FrameSize
+}
+
+func (s *sender) rest(session *Session, keepOpen bool) {
+	s.pending, s.flowing, s.events = s.pending[:0], false, event.Sender{}
+	if keepOpen && session != nil && reachable(session.Remote) && s.idle.due(session.Remote) {
+		s.session = session
+		s.send(s.wire[:headerSize], typeKeepAlive, s.clock, false)
+	}
 }
 
 func (s *sender) sendFrame(session *Session, f *dsp.Frame, tone event.Tone) {

@@ -14,9 +14,11 @@ import (
 // A Stream is the RTP session of one call. Its audio-loop methods are harmless
 // before Configure and after Close.
 type Stream struct {
-	session atomic.Pointer[Session] // nil before Configure and after Close
-	reports *reporter
-	shared  sharedCounts
+	session  atomic.Pointer[Session] // nil before Configure and after Close
+	keepOpen atomic.Bool
+	keys     chan event.Report // from PlayKey
+	reports  *reporter
+	shared   sharedCounts
 
 	// The audio loop's own.
 	socket   socket
@@ -38,7 +40,7 @@ func (s *sharedCounts) load() counts {
 }
 
 func newStream(sound, reports socket, random *rand.Rand) *Stream {
-	s := &Stream{socket: sound}
+	s := &Stream{socket: sound, keys: make(chan event.Report, event.Backlog)}
 	s.in.init()
 	s.out.init(&s.socket, random)
 	s.reports = newReporter(reports, s.out.ssrc, s.shared.load, random)
@@ -58,6 +60,36 @@ func (s *Stream) Configure(session Session) {
 // Stats returns the figures for the call so far, or after Close, for all of it.
 func (s *Stream) Stats() Stats { return s.reports.stats() }
 
+// KeepOpen opens a path through a NAT for the far end's sound, and holds it open.
+// Whenever the session has an address but lets no RTP be sent, a packet with no
+// sound in it goes at once and then at least every four seconds (RFC 6263).
+func (s *Stream) KeepOpen(on bool) { s.keepOpen.Store(on) }
+
+// LastHeard returns when RTP or RTCP last came from the far end, or the zero
+// time if none has.
+func (s *Stream) LastHeard() time.Time {
+	sound, report := s.shared.load().arrived, s.reports.lastHeard()
+	if report.After(sound) {
+		return report
+	}
+	return sound
+}
+
+// PlayKey plays one of 0-9, *, #, A-D as if it had come as an event, in its turn
+// and for 40 ms to 8 s. It reports false for any other key, or if too many wait.
+func (s *Stream) PlayKey(symbol byte, length time.Duration) bool {
+	press, ok := event.Press(symbol, length)
+	if !ok {
+		return false
+	}
+	select {
+	case s.keys <- press:
+		return true
+	default:
+		return false
+	}
+}
+
 // Close says goodbye and frees the ports. It may be called more than once.
 func (s *Stream) Close() {
 	s.session.Store(nil)
@@ -74,6 +106,9 @@ func (s *Stream) Receive(f *dsp.Frame) {
 		return
 	}
 	s.in.poll(&s.socket, session)
+	if len(s.keys) > 0 && s.in.events.HasRoom() {
+		s.in.events.Add(<-s.keys)
+	}
 	if s.in.play(f); !session.Receive {
 		*f = dsp.Frame{}
 	}
@@ -100,7 +135,7 @@ func (s *Stream) Send(f *dsp.Frame, key Key) {
 	if key.Symbol != 0 {
 		tone = event.Tone{Key: key.Symbol, Volume: uint8(max(0, min(math.Round(-key.Level), math.MaxUint8)))}
 	}
-	if s.out.step(session, f, tone); session != nil {
+	if s.out.step(session, f, tone, s.keepOpen.Load()); session != nil {
 		s.publish()
 	}
 }

@@ -7,6 +7,9 @@ import (
 	"encoding/binary"
 	"math"
 	"strings"
+	"time"
+
+	"github.com/nga-t/ngata/dsp"
 )
 
 // keys is in the order of the event codes (RFC 4733 table 3).
@@ -46,6 +49,14 @@ func Parse(timestamp uint32, payload []byte) (Report, bool) {
 		Duration: binary.BigEndian.Uint16(payload[2:]),
 		End:      payload[1]&endBit != 0,
 	}, true
+}
+
+// Press returns the last report of a key that was down for a time, at a
+// telephone's usual level. It returns false for anything but a DTMF key.
+func Press(key byte, length time.Duration) (Report, bool) {
+	const volume = 7 // each tone at -10 dBm0
+	samples := max(0, min(length/(time.Second/dsp.Rate), maxDuration))
+	return Report{Tone: Tone{key, volume}, Duration: uint16(samples), End: true}, strings.IndexByte(keys, key) >= 0
 }
 
 // Payload returns the report as it is sent.

@@ -19,9 +19,10 @@ const (
 	// stale is how far back a report is taken for a late one. Further back,
 	// the sender's timestamps have moved.
 	stale = 2000 * ms
-
-	backlog = 32
 )
+
+// Backlog is how many presses may wait to be played.
+const Backlog = 32
 
 type press struct {
 	Tone
@@ -35,14 +36,15 @@ type press struct {
 // presses of the length that was sent. The zero value is ready.
 type Player struct {
 	clock   int64
-	presses [backlog]press
-	first   int // presses[first%backlog] is playing, or next
+	presses [Backlog]press
+	first   int // presses[first%Backlog] is playing, or next
 	count   int
 	played  int   // of the first press
 	rested  int64 // the clock at the end of the last press
 
 	latest  Report // the newest segment, with the greatest duration seen
 	earlier int    // the length of that press's earlier segments
+	added   bool   // the last press is not that one, but Add's
 }
 
 // Restart says that the next report's timestamp bears no relation to the last.
@@ -64,19 +66,29 @@ func (p *Player) Put(r Report) {
 		p.begin(r, max(minGap, min(since-int(p.latest.Duration), keptGap)))
 	}
 	p.latest = r
-	if p.count > 0 {
+	if p.count > 0 && !p.added {
 		last := p.press(p.count - 1)
 		last.length, last.ended = p.earlier+int(r.Duration), r.End
 	}
 }
 
-func (p *Player) press(i int) *press { return &p.presses[(p.first+i)%backlog] }
+// HasRoom reports whether another press can wait its turn.
+func (p *Player) HasRoom() bool { return p.count < Backlog }
+
+// Add takes a whole press that did not come by RTP, and so has no timestamp.
+func (p *Player) Add(r Report) {
+	p.begin(r, minGap)
+	last := p.press(p.count - 1)
+	last.length, last.ended, p.added = int(r.Duration), true, true
+}
+
+func (p *Player) press(i int) *press { return &p.presses[(p.first+i)%Backlog] }
 
 func (p *Player) begin(r Report, gap int) {
 	if p.count > 0 {
 		p.press(p.count - 1).ended = true
 	}
-	p.earlier, p.count = 0, min(p.count+1, backlog)
+	p.earlier, p.count, p.added = 0, min(p.count+1, Backlog), false
 	*p.press(p.count - 1) = press{Tone: r.Tone, due: p.clock + holdOff, gap: gap}
 }
 
@@ -98,7 +110,7 @@ func (p *Player) Next() (tone Tone, busy bool) {
 		length += overrun
 	}
 	if p.played+dsp.FrameSize/2 > length {
-		p.first, p.count, p.played, p.rested = (p.first+1)%backlog, p.count-1, 0, now
+		p.first, p.count, p.played, p.rested = (p.first+1)%Backlog, p.count-1, 0, now
 		return Tone{}, true
 	}
 	p.played += dsp.FrameSize
