@@ -15,6 +15,7 @@ const usualLegs = 4
 type leg struct {
 	stream *media.Stream
 	joined bool
+	alarm  bool       // it is in alarm mode, though the line is not
 	feed   dsp.Source // sent while it is not joined
 	heard  dsp.Frame  // from its far end
 	mixer  dsp.Mixer  // for its far end
@@ -72,6 +73,11 @@ func (b *bridge) talking() bool {
 	return slices.ContainsFunc(b.legs, func(l *leg) bool { return l.joined })
 }
 
+// alarm reports whether the user is talking to a stream in alarm mode.
+func (b *bridge) alarm() bool {
+	return slices.ContainsFunc(b.legs, func(l *leg) bool { return l.joined && l.alarm })
+}
+
 func (b *bridge) setEchoLoss(dB float64) {
 	for _, l := range b.legs {
 		if l.joined {
@@ -83,7 +89,7 @@ func (b *bridge) setEchoLoss(dB float64) {
 // receive takes a frame from every stream, and gives what the user hears.
 func (b *bridge) receive(earpiece *dsp.Frame, transparent bool) {
 	for _, l := range b.legs {
-		l.stream.SetTransparent(transparent)
+		l.stream.SetTransparent(transparent || l.alarm)
 		l.stream.Receive(&l.heard)
 	}
 	b.mixer.Mix(earpiece, b.heardFromAllBut(nil)...)

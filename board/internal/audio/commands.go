@@ -66,6 +66,16 @@ func (l *Loop) Feed(s *media.Stream, src dsp.Source) {
 	})
 }
 
+// ExpectAlarm puts one stream in alarm mode. It attaches the stream if need be.
+func (l *Loop) ExpectAlarm(s *media.Stream) {
+	l.Attach(s)
+	l.commands.add(func() {
+		if i := l.bridge.find(s); i >= 0 {
+			l.bridge.legs[i].alarm = true
+		}
+	})
+}
+
 // Ring rings the telephone, with a caller display unless d is nil. It never
 // rings a lifted handset.
 func (l *Loop) Ring(c slic.Cadence, d *slic.Display) { l.commands.add(func() { l.line.Ring(c, d) }) }

@@ -23,7 +23,8 @@ func (l *Loop) step() {
 	} else {
 		*microphone = dsp.Frame{}
 	}
-	l.bridge.send(microphone, key, !l.settings.AlarmMode)
+	l.bridge.send(microphone, key, !l.alarmMode())
+	l.carriesData.Store(l.bridge.talking() && l.transparent())
 
 	l.speak(earpiece)
 	l.line.Drive(&l.drive)
@@ -106,7 +107,9 @@ func (l *Loop) forgetData() {
 	l.mode = dsp.Voice
 }
 
-func (l *Loop) transparent() bool { return l.mode != dsp.Voice || l.settings.AlarmMode }
+func (l *Loop) alarmMode() bool { return l.settings.AlarmMode || l.bridge.alarm() }
+
+func (l *Loop) transparent() bool { return l.mode != dsp.Voice || l.alarmMode() }
 
 func (l *Loop) echoMode() dsp.EchoMode {
 	switch {

@@ -25,6 +25,7 @@ type Loop struct {
 	commands     commandQueue
 	events       eventQueue
 	frames, late atomic.Uint64
+	carriesData  atomic.Bool
 
 	// The rest belongs to Run, and between runs to whoever holds commands.
 	line       *slic.Line
@@ -117,5 +118,9 @@ func (l *Loop) Frames() uint64 { return l.frames.Load() }
 
 // LateFrames returns how many frames were served a whole frame late, or never.
 func (l *Loop) LateFrames() uint64 { return l.late.Load() }
+
+// CarriesData reports whether, in the last frame, the user was in a call that is
+// in alarm mode or in which a machine has been recognised.
+func (l *Loop) CarriesData() bool { return l.carriesData.Load() }
 
 func frameCount(d time.Duration) int { return int((d + dsp.FrameTime - 1) / dsp.FrameTime) }
