@@ -17,12 +17,16 @@ type Host interface {
 	ListenSignalling(Binding) (SignallingConn, error)
 	ListenMedia(Binding) (MediaConn, error)
 	DialTCP(ctx context.Context, from Binding, to netip.AddrPort) (net.Conn, error)
+	// ListenTCP leaves its port free for DialTCP to connect from. It needs its
+	// interface to exist, and does not follow one that is made anew.
+	ListenTCP(Binding) (net.Listener, error)
 
 	// LookupSRV returns the records of a full name such as
-	// "_sip._udp.example.net", in no particular order. Like LookupIP it asks
-	// the given servers, or the system's when there are none.
-	LookupSRV(ctx context.Context, servers []netip.AddrPort, name string) ([]net.SRV, error)
-	LookupIP(ctx context.Context, servers []netip.AddrPort, name string) ([]netip.Addr, error)
+	// "_sip._udp.example.net", in no particular order.
+	LookupSRV(ctx context.Context, via Resolver, name string) ([]net.SRV, error)
+	// LookupIP returns the addresses of either family, best first. One family's
+	// failure or silence does not spoil the other's answer.
+	LookupIP(ctx context.Context, via Resolver, name string) ([]netip.Addr, error)
 
 	// Route says how a destination is reached, through the named interface
 	// if there is one. It fails while there is no link, address or route.
@@ -42,6 +46,16 @@ type Binding struct {
 	Address   netip.AddrPort
 	Interface string // empty for any
 	DSCP      uint8
+	// HearICMP has a [SignallingConn] report what did not arrive.
+	HearICMP bool
+}
+
+// A Resolver says whom to ask about names.
+type Resolver struct {
+	Servers []netip.AddrPort // none for the system's
+	// Interface, if set, carries the queries, but for those to a server that
+	// cannot be behind it, such as one on this machine.
+	Interface string
 }
 
 // A Route is the local end of the path to a destination.
@@ -54,11 +68,21 @@ type Route struct {
 // A SignallingConn is a UDP socket with a goroutine to read it.
 type SignallingConn interface {
 	// ReadFrom waits for a datagram. After Close it returns net.ErrClosed.
+	// An [*Unreachable] is news of an earlier WriteTo, and no fault of the socket.
 	ReadFrom(p []byte) (n int, from netip.AddrPort, err error)
 	WriteTo(p []byte, to netip.AddrPort) error
 	LocalAddr() netip.AddrPort
 	Close() error
 }
+
+// Unreachable is an ICMP error: a datagram did not reach its destination.
+type Unreachable struct {
+	To  netip.AddrPort
+	Why error
+}
+
+func (u *Unreachable) Error() string { return u.To.String() + ": " + u.Why.Error() }
+func (u *Unreachable) Unwrap() error { return u.Why }
 
 // A MediaConn is a UDP socket that an audio loop polls. Poll and WriteTo
 // never wait or allocate, an arriving packet wakes nobody, and Close is safe

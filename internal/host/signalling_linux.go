@@ -6,9 +6,14 @@ import (
 	"net/netip"
 	"os"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
+
+// writeTries allows for ICMP errors about other datagrams, each of which makes
+// one write fail in place of sending.
+const writeTries = 8
 
 // signallingConn lasts as long as the adapter, so it can be opened before its
 // address or interface exists, and follows an interface that is made anew, as
@@ -17,6 +22,8 @@ type signallingConn struct {
 	udp   *net.UDPConn
 	iface string
 	bound atomic.Uint32 // the index that iface had when the socket was last bound to it
+
+	troubled bool // the reader has yet to find the queue of errors empty
 }
 
 func (system) ListenSignalling(b Binding) (SignallingConn, error) {
@@ -53,11 +60,32 @@ func (c *signallingConn) followInterface(s socket) error {
 }
 
 func (c *signallingConn) ReadFrom(p []byte) (int, netip.AddrPort, error) {
-	n, from, err := c.udp.ReadFromUDPAddrPort(p)
-	if errors.Is(err, net.ErrClosed) {
-		err = net.ErrClosed
+	for {
+		if c.troubled {
+			if err := c.nextUnreachable(); err != nil {
+				return 0, netip.AddrPort{}, err
+			}
+			c.troubled = false
+		}
+		n, from, err := c.udp.ReadFromUDPAddrPort(p)
+		_, cue := errors.AsType[unix.Errno](err)
+		switch {
+		case errors.Is(err, net.ErrClosed):
+			return 0, from, net.ErrClosed
+		case cue && !errors.Is(err, unix.ENOMEM), errors.Is(err, os.ErrDeadlineExceeded):
+			c.troubled = true
+		default:
+			return n, unmap(from), err
+		}
 	}
-	return n, unmap(from), err
+}
+
+func (c *signallingConn) nextUnreachable() error {
+	raw, err := c.udp.SyscallConn()
+	if err != nil || c.udp.SetReadDeadline(time.Time{}) != nil {
+		return net.ErrClosed
+	}
+	return control(raw, socket.nextUnreachable)
 }
 
 func (c *signallingConn) WriteTo(p []byte, to netip.AddrPort) error {
@@ -68,7 +96,12 @@ func (c *signallingConn) WriteTo(p []byte, to netip.AddrPort) error {
 	if err := control(raw, c.followInterface); err != nil {
 		return err
 	}
-	_, err = c.udp.WriteToUDPAddrPort(p, to)
+	for range writeTries {
+		if _, err = c.udp.WriteToUDPAddrPort(p, to); err == nil {
+			break
+		}
+		_ = c.udp.SetReadDeadline(time.Now()) // we have taken the cue that would have woken the reader
+	}
 	return err
 }
 

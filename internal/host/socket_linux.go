@@ -32,6 +32,9 @@ func openUDP(b Binding, prepare func(socket) error) (udpSocket, error) {
 	if err != nil {
 		return s, fmt.Errorf("listen on %v: %w", local, err)
 	}
+	if b.HearICMP {
+		_ = s.keepErrors() // an emulator may lack it, and a time-out tells the same
+	}
 	if err = errors.Join(s.mark(s.ipv6, b.DSCP), prepare(s.socket)); err == nil {
 		err = s.bind(local)
 	}

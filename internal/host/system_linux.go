@@ -3,10 +3,13 @@ package host
 import (
 	"context"
 	crand "crypto/rand"
+	"errors"
 	"math/rand/v2"
 	"net"
 	"net/netip"
 	"syscall"
+
+	"golang.org/x/sys/unix"
 )
 
 // System returns the Linux machine that the program runs on.
@@ -20,10 +23,35 @@ func (system) DialTCP(ctx context.Context, from Binding, to netip.AddrPort) (net
 		local = net.TCPAddrFromAddrPort(from.Address)
 	}
 	dialer := net.Dialer{LocalAddr: local, Control: func(_, _ string, raw syscall.RawConn) error {
-		return control(raw, func(s socket) error { return s.prepareTCP(to.Addr().Unmap().Is6(), from) })
+		return control(raw, func(s socket) error {
+			s.sharePort()
+			return s.prepareTCP(to.Addr().Unmap().Is6(), from)
+		})
 	}}
 	return dialer.DialContext(ctx, "tcp", to.String())
 }
+
+func (system) ListenTCP(b Binding) (net.Listener, error) {
+	config := net.ListenConfig{Control: func(network, _ string, raw syscall.RawConn) error {
+		return control(raw, func(s socket) error {
+			return errors.Join(s.prepareTCP(network == "tcp6", b), s.set(unix.IPPROTO_IP, unix.IP_FREEBIND, 1))
+		})
+	}}
+	config.SetMultipathTCP(false)
+	l, err := config.Listen(context.Background(), "tcp", net.TCPAddrFromAddrPort(b.Address).String())
+	if err != nil {
+		return nil, err
+	}
+	// Only now, so that a port that another program listens on is not shared with it.
+	if raw, err := l.(*net.TCPListener).SyscallConn(); err == nil {
+		_ = raw.Control(func(fd uintptr) { socket(fd).sharePort() })
+	}
+	return l, nil
+}
+
+// sharePort lets a connection be made from a port that we listen on. Where the
+// kernel will not, the bind fails and says so.
+func (s socket) sharePort() { _ = s.set(unix.SOL_SOCKET, unix.SO_REUSEPORT, 1) }
 
 func (system) Random() *rand.Rand {
 	var seed [32]byte

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/nga-t/ngata/internal/host"
 	"github.com/nga-t/ngata/internal/lab"
 	"github.com/nga-t/ngata/internal/lab/ear"
 	"github.com/nga-t/ngata/internal/lab/ladder"
@@ -107,7 +108,7 @@ func (b *bench) country() *ear.Country {
 }
 
 func (r *run) listen(p *provider.Proxy) {
-	listener, err := r.far.ListenTCP(p.Address)
+	listener, err := r.far.ListenTCP(host.Binding{Address: p.Address})
 	r.check(err)
 	p.Serve(listener)
 }

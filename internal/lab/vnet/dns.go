@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/nga-t/ngata/internal/host"
 )
 
 // DNSState is how the network's name servers behave.
@@ -24,9 +26,9 @@ const DNSTimeout = 5 * time.Second
 
 // A Query is a lookup that some host has made.
 type Query struct {
-	Name    string
-	Servers []netip.AddrPort
-	At      time.Time
+	host.Resolver
+	Name string
+	At   time.Time
 }
 
 // SetDNS changes how the name servers behave.
@@ -63,23 +65,23 @@ func (n *Network) Queries() []Query {
 }
 
 // LookupSRV implements [host.Host].
-func (h *Host) LookupSRV(ctx context.Context, servers []netip.AddrPort, name string) ([]net.SRV, error) {
-	return lookup(ctx, h, servers, name, h.network.services)
+func (h *Host) LookupSRV(ctx context.Context, via host.Resolver, name string) ([]net.SRV, error) {
+	return lookup(ctx, h, via, name, h.network.services)
 }
 
 // LookupIP implements [host.Host].
-func (h *Host) LookupIP(ctx context.Context, servers []netip.AddrPort, name string) ([]netip.Addr, error) {
+func (h *Host) LookupIP(ctx context.Context, via host.Resolver, name string) ([]netip.Addr, error) {
 	if literal, err := netip.ParseAddr(name); err == nil {
 		return []netip.Addr{literal.Unmap()}, nil
 	}
-	return lookup(ctx, h, servers, name, h.network.addresses)
+	return lookup(ctx, h, via, name, h.network.addresses)
 }
 
-func lookup[T netip.Addr | net.SRV](ctx context.Context, h *Host, servers []netip.AddrPort, name string, zone map[string][]T) ([]T, error) {
+func lookup[T netip.Addr | net.SRV](ctx context.Context, h *Host, via host.Resolver, name string, zone map[string][]T) ([]T, error) {
 	n := h.network
 	n.mu.Lock()
-	n.queries = append(n.queries, Query{Name: canonical(name), Servers: servers, At: time.Now()})
-	state, unplugged, found := n.dns, h.linkDown || len(h.addresses) == 0, slices.Clone(zone[canonical(name)])
+	n.queries = append(n.queries, Query{Name: canonical(name), Resolver: via, At: time.Now()})
+	state, unplugged, found := n.dns, h.linkDown || len(h.addresses) == 0 || via.Interface != "" && via.Interface != Interface, slices.Clone(zone[canonical(name)])
 	n.mu.Unlock()
 
 	switch {

@@ -24,6 +24,7 @@ type Network struct {
 	signalling Impairment
 	media      Impairment
 	filter     func(Packet) bool
+	closed     map[netip.AddrPort]bool
 
 	addresses map[string][]netip.Addr
 	services  map[string][]net.SRV
@@ -53,6 +54,7 @@ func New(seed uint64) *Network {
 	return &Network{
 		seed:      seed,
 		chance:    rand.New(rand.NewPCG(seed, 0)),
+		closed:    map[netip.AddrPort]bool{},
 		addresses: map[string][]netip.Addr{},
 		services:  map[string][]net.SRV{},
 	}
@@ -73,13 +75,25 @@ func (n *Network) Filter(pass func(Packet) bool) {
 	n.filter = pass
 }
 
-// carry delivers a datagram, or loses it without a word as UDP does.
-func (n *Network) carry(p Packet) {
+// SetClosed makes a port behave as if nothing listened there: a datagram brings
+// an ICMP error back, and a new connection is refused.
+func (n *Network) SetClosed(at netip.AddrPort, closed bool) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.closed[at] = closed
+}
+
+// carry delivers a datagram, or loses it as UDP does: without a word, unless it
+// comes to a closed port.
+func (n *Network) carry(p Packet, from *socket) {
 	if n.filter != nil && !n.filter(p) {
 		return
 	}
 	to := n.socketAt(p.To)
-	if to == nil {
+	if to == nil || n.closed[p.To] {
+		if from.binding.HearICMP && n.hostAt(p.To.Addr()) != nil && !n.happens(n.signalling.Loss) {
+			from.deliver(Packet{From: p.To}, n.arrival(n.signalling).Add(n.signalling.Delay), true)
+		}
 		return
 	}
 	impairment := n.signalling
@@ -89,9 +103,9 @@ func (n *Network) carry(p Packet) {
 	if n.happens(impairment.Loss) {
 		return
 	}
-	to.deliver(p, n.arrival(impairment))
+	to.deliver(p, n.arrival(impairment), false)
 	if n.happens(impairment.Duplication) {
-		to.deliver(p, n.arrival(impairment))
+		to.deliver(p, n.arrival(impairment), false)
 	}
 }
 

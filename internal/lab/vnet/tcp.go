@@ -19,11 +19,12 @@ const (
 	connectTimeout = 127 * time.Second // Linux, with its six repeats of a SYN
 )
 
-// ListenTCP accepts the connections that other hosts dial.
-func (h *Host) ListenTCP(at netip.AddrPort) (net.Listener, error) {
+// ListenTCP implements [host.Host].
+func (h *Host) ListenTCP(b host.Binding) (net.Listener, error) {
 	h.network.mu.Lock()
 	defer h.network.mu.Unlock()
-	if at = h.withPort(at); h.listenerAt(at) != nil {
+	at := h.withPort(b.Address)
+	if h.listenerAt(at) != nil {
 		return nil, fmt.Errorf("bind %s: %w", at, syscall.EADDRINUSE)
 	}
 	l := &listener{host: h, address: at, backlog: make(chan *stream, acceptBacklog)}
@@ -68,7 +69,7 @@ func (h *Host) connect(from host.Binding, to netip.AddrPort) (*stream, error) {
 		return nil, err
 	}
 	l := far.listenerAt(to)
-	if l == nil || len(l.backlog) == acceptBacklog {
+	if l == nil || h.network.closed[to] || len(l.backlog) == acceptBacklog {
 		return nil, syscall.ECONNREFUSED
 	}
 	ours, theirs := h.newStream(h.withPort(netip.AddrPortFrom(source, from.Address.Port()))), far.newStream(to)

@@ -21,10 +21,16 @@ type socket struct {
 	host    *Host
 	binding host.Binding
 	media   bool
-	inbox   []host.Datagram // by time of arrival, which may be still to come
+	inbox   []arrival // by time of arrival, which may be still to come
 	spare   [][]byte
 	wake    chan struct{}
 	closed  bool
+}
+
+// An arrival is a datagram, or an ICMP error from the port that refused one.
+type arrival struct {
+	host.Datagram
+	icmp bool
 }
 
 // ListenSignalling implements [host.Host].
@@ -79,11 +85,11 @@ func (s *socket) WriteTo(p []byte, to netip.AddrPort) error {
 	n.carry(Packet{
 		From: netip.AddrPortFrom(from, s.binding.Address.Port()), To: to,
 		DSCP: s.binding.DSCP, Media: s.media, Data: p,
-	})
+	}, s)
 	return nil
 }
 
-func (s *socket) deliver(p Packet, arrival time.Time) {
+func (s *socket) deliver(p Packet, due time.Time, icmp bool) {
 	if len(s.inbox) >= receiveBuffer {
 		return
 	}
@@ -92,10 +98,10 @@ func (s *socket) deliver(p Packet, arrival time.Time) {
 		buffer, s.spare = s.spare[last][:0], s.spare[:last]
 	}
 	at := len(s.inbox)
-	for at > 0 && s.inbox[at-1].Arrived.After(arrival) {
+	for at > 0 && s.inbox[at-1].Arrived.After(due) {
 		at--
 	}
-	s.inbox = slices.Insert(s.inbox, at, host.Datagram{Data: append(buffer, p.Data...), From: p.From, Arrived: arrival})
+	s.inbox = slices.Insert(s.inbox, at, arrival{host.Datagram{Data: append(buffer, p.Data...), From: p.From, Arrived: due}, icmp})
 	if !s.media {
 		nudge(s.wake)
 	}
@@ -112,7 +118,7 @@ func (s *socket) take(into []host.Datagram) (count int) {
 		return 0
 	}
 	for now := time.Now(); count < min(len(into), len(s.inbox)) && !s.inbox[count].Arrived.After(now); count++ {
-		d, buffer := s.inbox[count], into[count].Data
+		d, buffer := s.inbox[count].Datagram, into[count].Data
 		s.spare = append(s.spare, d.Data)
 		d.Data = buffer[:copy(buffer[:cap(buffer)], d.Data)]
 		into[count] = d
@@ -126,7 +132,10 @@ func (s *socket) ReadFrom(p []byte) (int, netip.AddrPort, error) {
 	mu.Lock()
 	defer mu.Unlock()
 	for !s.closed {
-		if s.take(into) == 1 {
+		if icmp := len(s.inbox) > 0 && s.inbox[0].icmp; s.take(into) == 1 {
+			if icmp {
+				return 0, netip.AddrPort{}, &host.Unreachable{To: into[0].From, Why: syscall.ECONNREFUSED}
+			}
 			return len(into[0].Data), into[0].From, nil
 		}
 		var due <-chan time.Time

@@ -93,9 +93,27 @@ func TestRoutesAndNamesFollowTheLink(t *testing.T) {
 			a.SetLink(up)
 			<-changed
 			route, _ := a.Route("", far.Addr())
-			found, _ := a.LookupIP(t.Context(), nil, "proxy.example.net.")
+			found, _ := a.LookupIP(t.Context(), host.Resolver{}, "proxy.example.net.")
 			if (route.Address == near.Addr()) != up || slices.Contains(found, far.Addr()) != up {
 				t.Errorf("link up %t: route %v, addresses %v", up, route, found)
+			}
+		}
+	})
+}
+
+func TestAClosedPortAnswersWithICMP(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		n, a, b := twoHosts()
+		n.Impair(vnet.Impairment{Delay: time.Second}, vnet.Impairment{})
+		sender := must(a.ListenSignalling(host.Binding{Address: near, HearICMP: true}))
+		must(b.ListenSignalling(host.Binding{Address: far}))
+		n.SetClosed(far, true)
+		for _, to := range []netip.AddrPort{far, netip.AddrPortFrom(far.Addr(), 9)} {
+			start := time.Now()
+			_ = sender.WriteTo([]byte("hello"), to)
+			_, _, err := sender.ReadFrom(make([]byte, 10))
+			if u, ok := errors.AsType[*host.Unreachable](err); !ok || u.To != to || time.Since(start) != 2*time.Second {
+				t.Errorf("sending to %v: %v after %v", to, err, time.Since(start))
 			}
 		}
 	})
@@ -107,7 +125,7 @@ func TestStream(t *testing.T) {
 		if _, err := a.DialTCP(t.Context(), host.Binding{}, far); !errors.Is(err, syscall.ECONNREFUSED) {
 			t.Errorf("with no listener: %v", err)
 		}
-		listener := must(b.ListenTCP(far))
+		listener := must(b.ListenTCP(host.Binding{Address: far}))
 		client := must(a.DialTCP(t.Context(), host.Binding{}, far))
 		must(client.Write([]byte("hello")))
 		client.Close()

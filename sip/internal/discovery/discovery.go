@@ -26,10 +26,15 @@ const lookupTimeout = 12 * time.Second
 
 // A Query says where proxies are to be found.
 type Query struct {
-	Domain  string
-	Proxies []string // host or host:port, primary first; none for SRV on Domain
-	Servers []netip.AddrPort
-	TCP     bool
+	Domain    string
+	Proxies   []string // host or host:port, primary first; none for SRV on Domain
+	Servers   []netip.AddrPort
+	Interface string // that queries keep to; empty for any
+	TCP       bool
+}
+
+func (q Query) resolver() host.Resolver {
+	return host.Resolver{Servers: q.Servers, Interface: q.Interface}
 }
 
 // Literal returns the proxies if all are given by address, so that no lookup
@@ -100,7 +105,7 @@ func (q Query) services(ctx context.Context, h host.Host, random *rand.Rand) ([]
 	if q.TCP {
 		service = "_sip._tcp."
 	}
-	records, err := h.LookupSRV(ctx, q.Servers, service+q.Domain)
+	records, err := h.LookupSRV(ctx, q.resolver(), service+q.Domain)
 	if len(records) == 0 {
 		if dns, ok := errors.AsType[*net.DNSError](err); err == nil || ok && dns.IsNotFound {
 			return []net.SRV{{Target: q.Domain, Port: message.DefaultPort}}, nil
@@ -141,7 +146,7 @@ func (q Query) addresses(ctx context.Context, h host.Host, name string) ([]netip
 	}
 	ctx, cancel := context.WithTimeout(ctx, lookupTimeout)
 	defer cancel()
-	addresses, err := h.LookupIP(ctx, q.Servers, name)
+	addresses, err := h.LookupIP(ctx, q.resolver(), name)
 	addresses = slices.DeleteFunc(slices.Clone(addresses), namesNoHost)
 	if err == nil && len(addresses) == 0 {
 		err = fmt.Errorf("%s has no usable address", name)
