@@ -24,6 +24,7 @@ type Config struct {
 	Log           Log
 	Console       Console
 	Box           Box
+	Management    Management
 	SIP           SIP
 	Media         Media
 	Lines         []Line
@@ -56,6 +57,7 @@ type Box struct {
 
 // SIP is the [sip] table.
 type SIP struct {
+	Disabled  bool
 	Domain    string
 	Listen    netip.AddrPort
 	Interface string
@@ -105,6 +107,10 @@ type Line struct {
 	AuthUser string
 	Password string
 	Group    string // the public identity under which its group registers, or empty (ND1620 9.4.1)
+
+	DirectoryNumber string
+	Disabled        bool     // by its own key, or by sip.enabled
+	Lacks           []string // the keys that an operator has yet to supply
 
 	Driver   string
 	Device   string

@@ -49,6 +49,7 @@ func decode(o *outline, f File) *decoder {
 
 func (d *decoder) line(name string, l *Line) {
 	d.table(name, l.keys(d.config.profile(), d.drivers))
+	l.Disabled, l.Lacks = l.Disabled || d.config.SIP.Disabled, d.lacks(name, l)
 	newTable := d.makers[l.Driver]
 	if newTable == nil {
 		return
@@ -88,12 +89,14 @@ func (d *decoder) table(table string, keys []Key) {
 func (d *decoder) words(name string, k Key) ([]string, error) {
 	if e, given := d.given[name]; given {
 		words, err := k.fromFile(e.value)
-		if err == nil && k.Required != "" && strings.Join(words, "") == "" {
-			err = errors.New("it is empty; give " + k.Required)
+		switch {
+		case err != nil || k.Required == "" || strings.Join(words, "") != "":
+			return words, err
+		case !d.awaits(k):
+			return nil, errors.New("it is empty; give " + k.Required)
 		}
-		return words, err
 	}
-	if k.Required != "" {
+	if k.Required != "" && !d.awaits(k) {
 		return nil, errors.New("it is missing; add " + k.Required)
 	}
 	text := k.Default

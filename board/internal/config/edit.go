@@ -34,6 +34,36 @@ func (f File) edit(data []byte, name, value string) ([]byte, error) {
 	return detectEncoding(data).encode(d.insert(parent(name), leaf(name)+" = "+literal)), nil
 }
 
+// remove returns a file's bytes without one key.
+func (f File) remove(data []byte, name string) ([]byte, error) {
+	d, err := f.decode(data)
+	if err != nil {
+		return nil, err
+	}
+	e, given := d.given[name]
+	if !given {
+		return data, nil
+	}
+	return detectEncoding(data).encode(d.cut(e)), nil
+}
+
+// cut returns the text without a setting, and without its line unless that
+// has a comment or other settings.
+func (o *outline) cut(e entry) string {
+	before, after := o.text[:e.at], strings.TrimLeft(o.text[e.value.at+len(e.value.raw):], " \t")
+	if rest, inline := strings.CutPrefix(strings.TrimLeft(after, " \t\r\n"), ","); inline {
+		after = strings.TrimLeft(rest, " \t")
+	}
+	unindented, newline := strings.TrimRight(before, " \t"), o.newline()
+	switch {
+	case strings.HasPrefix(after, "}") && strings.HasSuffix(unindented, ","):
+		return strings.TrimSuffix(unindented, ",") + " " + after
+	case strings.HasSuffix(unindented, newline) && (after == "" || strings.HasPrefix(after, newline)):
+		return strings.TrimSuffix(unindented, newline) + after
+	}
+	return before + after
+}
+
 // insert returns the text with a setting added at the end of its table, which
 // it starts if need be.
 func (o *outline) insert(table, setting string) string {

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -83,21 +84,32 @@ func (f File) decode(data []byte) (*decoder, error) {
 	return decode(o, f), nil
 }
 
-// Set changes one key, leaving every other byte of the file as it was. The
+// Set changes one key, as [File.Edit] does.
+func (f File) Set(key, value string, apply func(*Config) error) error {
+	return f.Edit(func(d *Draft) error { d.Set(key, value); return nil }, apply)
+}
+
+// Edit changes some keys, leaving every other byte of the file as it was. The
 // result is checked and written beside the file, then offered to apply, and
 // only then takes the file's place. So a bad value, a full disc or a refusal
 // by apply changes nothing, and a power cut leaves the old file or the new.
-func (f File) Set(key, value string, apply func(*Config) error) error {
-	data, err := f.read()
+func (f File) Edit(compose func(*Draft) error, apply func(*Config) error) error {
+	was, err := f.read()
 	if err != nil {
 		return err
 	}
-	if data, err = f.edit(data, key, value); err != nil {
+	data, err := f.revise(was, compose)
+	if err != nil {
 		return err
 	}
 	c, err := f.parse(data)
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
+	case len(data) > maxFileSize:
+		return fmt.Errorf("%s would be over %d kB, too large to be read again", f.Path, maxFileSize>>10)
+	case bytes.Equal(data, was): // a router may send every setting at every boot, and flash wears
+		return apply(c)
 	}
 	path, err := filepath.EvalSymlinks(f.Path)
 	if err != nil {

@@ -68,6 +68,10 @@ func TestTheFormatIsKept(t *testing.T) {
 		Log:     Log{Level: slog.LevelDebug},
 		Console: Console{Socket: "/var/run/ngata.sock", Serial: "/dev/ttyS1", Speed: 9600, Password: got.Console.Password, IdleLogout: 5 * time.Minute},
 		Box:     Box{Watchdog: "/dev/watchdog", LEDRegistered: "green:phone", LEDInUse: "amber:phone", LEDMessage: "blue:phone"},
+		Management: Management{
+			Managed: true, HAL: address("127.0.0.1:40104"), Registrar: "ims.example.net", Proxy: "[2001:db8::12]", ServerDomain: "srv.example.net",
+			RegistrarPort: 5070, ProxyPort: 5080, OutboundPort: 5090, Aliases: []string{"SIP.Client.1=home"},
+		},
 		SIP: SIP{
 			Domain: "ngat.example.net", Listen: address("192.0.2.1:5062"), Interface: "eth0.101",
 			Proxies: []string{"192.0.2.10:5060", "[2001:db8::11]:5060", "sbc.example.net"},
@@ -76,7 +80,7 @@ func TestTheFormatIsKept(t *testing.T) {
 		},
 		Media: Media{Ports: PortRange{20000, 20099}, DTMF: RFC4733, DSCP: 40, Redundancy: true},
 		Lines: []Line{{
-			User: "+441632960001", AuthUser: "01632960001", Password: "£5 café #1",
+			User: "+441632960001", AuthUser: "01632960001", Password: "£5 café #1", DirectoryNumber: "01632960001", Disabled: true,
 			Driver: "sim", Device: "/run/ngata-line1.sock", Hardware: &Sim{EchoLoss: 12},
 			Dialling: OverlapInfo, DigitMap: must(services.ParseDigitMap("(999|0[1-9]xxxxxxxxx|00xxx.S|*xx#)")),
 			EmergencyNumbers: []string{"999", "112"}, AlarmNumbers: []string{"08081570123"},

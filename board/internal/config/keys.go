@@ -3,6 +3,7 @@ package config
 import (
 	"cmp"
 	"log/slog"
+	"slices"
 	"time"
 
 	"github.com/nga-t/ngata/services"
@@ -16,6 +17,7 @@ type Key struct {
 	Default  string        // as it would be typed at the console; empty leaves the field zero
 	Follows  func() string // a default that depends on other keys
 	Required string        // for a key that must be given: what to put there
+	Awaited  bool          // on a managed box it may be missing or empty, and then follows
 	Secret   bool
 	Only     []string // the profiles that have it; none for all
 }
@@ -30,6 +32,10 @@ const (
 
 // keys lists everything outside the [[line]] tables.
 func (c *Config) keys() []Key {
+	return slices.Concat(c.boxKeys(), c.Management.keys(), c.networkKeys())
+}
+
+func (c *Config) boxKeys() []Key {
 	return []Key{
 		{Name: "profile", Value: choiceValue(&c.Profile, profileNames()...), Default: nd1033},
 		{Name: "timezone", Value: scalar(&c.TimeZone, quoted, parseTimeZone), Follows: func() string { return c.profile().timeZone }},
@@ -47,11 +53,17 @@ func (c *Config) keys() []Key {
 		{Name: "box.led_registered", Value: scalar(&c.Box.LEDRegistered, quoted, parseLED)},
 		{Name: "box.led_in_use", Value: scalar(&c.Box.LEDInUse, quoted, parseLED)},
 		{Name: "box.led_message", Value: scalar(&c.Box.LEDMessage, quoted, parseLED)},
+	}
+}
 
-		{Name: "sip.domain", Value: scalar(&c.SIP.Domain, quoted, parseDomain), Required: `the provider's SIP domain, such as "ngat.example.net"`},
+func (c *Config) networkKeys() []Key {
+	return []Key{
+		{Name: "sip.enabled", Value: enabledValue(&c.SIP.Disabled), Default: "true"},
+		{Name: "sip.domain", Value: scalar(&c.SIP.Domain, quoted, parseDomain), Awaited: true, Follows: c.standInDomain,
+			Required: `the provider's SIP domain, such as "ngat.example.net"`},
 		{Name: "sip.listen", Value: scalar(&c.SIP.Listen, quoted, parseListen), Default: "0.0.0.0:5060"},
 		{Name: "sip.interface", Value: scalar(&c.SIP.Interface, quoted, parseInterface)},
-		{Name: "sip.proxies", Value: list(&c.SIP.Proxies, parseProxy)},
+		{Name: "sip.proxies", Value: list(&c.SIP.Proxies, parseProxy), Follows: c.standInProxy},
 		{Name: "sip.dns", Value: list(&c.SIP.DNS, parseResolver)},
 		{Name: "sip.expires", Value: durationValue(&c.SIP.Expires, second, 168*hour), Follows: func() string { return c.profile().expires }},
 		{Name: "sip.transport", Value: choiceValue(&c.SIP.Transport, "udp", "tcp"), Follows: func() string { return c.profile().transport }},
@@ -70,10 +82,13 @@ func (c *Config) keys() []Key {
 func (l *Line) keys(p profile, driverNames []string) []Key {
 	t, orders := &l.Timers, &l.SwitchingOrders
 	return []Key{
-		{Name: "user", Value: scalar(&l.User, quoted, parseUser), Required: `the line's number or user name, such as "+441632960001"`},
+		{Name: "enabled", Value: enabledValue(&l.Disabled), Default: "true"},
+		{Name: "directory_number", Value: scalar(&l.DirectoryNumber, quoted, parseDirectoryNumber)},
+		{Name: "user", Value: scalar(&l.User, quoted, parseUser), Awaited: true, Follows: func() string { return l.DirectoryNumber },
+			Required: `the line's number or user name, such as "+441632960001"`},
 		{Name: "group", Value: scalar(&l.Group, quoted, parseGroup), Only: []string{nd1021}},
 		{Name: "auth_user", Value: scalar(&l.AuthUser, quoted, parseAuthUser), Follows: func() string { return cmp.Or(l.Group, l.User) }},
-		{Name: "password", Value: scalar(&l.Password, verbatim, parseText), Required: "the SIP password from the provider", Secret: true},
+		{Name: "password", Value: scalar(&l.Password, verbatim, parseText), Awaited: true, Required: "the SIP password from the provider", Secret: true},
 		{Name: "driver", Value: choiceValue(&l.Driver, driverNames...), Required: "the line's driver: " + alternatives(driverNames)},
 		{Name: "device", Value: textValue(&l.Device), Required: `where the driver finds the line, such as "/run/ngata-line1.sock"`},
 		{Name: "dialling", Value: choiceValue(&l.Dialling, p.dialling...), Default: string(p.dialling[0])},

@@ -24,6 +24,7 @@ type outline struct {
 type entry struct {
 	name  string // in full, such as "line.2.timers.ringing"
 	line  int
+	at    int // the key's offset in the text
 	value literal
 }
 
@@ -174,7 +175,7 @@ func (s *scanner) keyValue(within string, depth int) string {
 		s.fault("", "this is not a setting; write key = value, or start a comment with #")
 		return ""
 	}
-	name, line := join(within, plainKey.Replace(m[1])), s.line
+	name, line, at := join(within, plainKey.Replace(m[1])), s.line, s.at
 	s.advance(len(m[0]))
 	s.skipSpace()
 	if depth < maxDepth && s.skip("{") {
@@ -182,7 +183,7 @@ func (s *scanner) keyValue(within string, depth int) string {
 		t.end, t.inline = s.at, true
 		s.sequence(name, "}", func() { s.keyValue(name, depth+1) })
 	} else {
-		s.entries = append(s.entries, entry{name, line, s.literal(name, depth)})
+		s.entries = append(s.entries, entry{name, line, at, s.literal(name, depth)})
 	}
 	return name
 }

@@ -1,6 +1,9 @@
 package config
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // checkRules finds values that are right in themselves but wrong together.
 func (d *decoder) checkRules() {
@@ -20,7 +23,9 @@ func (d *decoder) checkRules() {
 	users, devices := map[string]string{}, map[string]string{c.Console.Socket: "console.socket"}
 	for i := range c.Lines {
 		l, name := &c.Lines[i], lineName(i+1)
-		d.unique(users, l.User, name+".user", "give each line its own")
+		if l.User != "" {
+			d.unique(users, l.User, name+".user", "give each line its own")
+		}
 		if len(l.EmergencyNumbers) == 0 {
 			d.fault(name+".emergency_numbers", "it is empty, so no call would have priority; remove the key to have the usual ones")
 		}
@@ -43,7 +48,7 @@ const maxGroup = 30
 func (d *decoder) checkGroups(users map[string]string) {
 	members := map[string][]int{}
 	for i, l := range d.config.Lines {
-		if l.Group == "" {
+		if l.Group == "" || d.config.Management.Managed && slices.Contains(l.Lacks, join(lineName(i+1), "password")) {
 			continue
 		}
 		members[l.Group] = append(members[l.Group], i)
