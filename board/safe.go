@@ -8,6 +8,7 @@ import (
 	"periph.io/x/conn/v3/gpio"
 
 	"github.com/nga-t/ngata/board/internal/config"
+	"github.com/nga-t/ngata/slic/ag1171"
 )
 
 // MakeSafe is for a service manager to run once the adapter has been killed or
@@ -46,7 +47,7 @@ func makeLineSafe(line config.Line, openPin func(name string) (gpio.PinIO, error
 		}
 		return table.MakeSafe(line.Device)
 	case *config.Ag1171:
-		name = fmt.Sprint(line.Device, ":", table.RM)
+		return stopAg1171(line.Device, table, openPin)
 	case *config.Si3210:
 		name = table.Reset
 	case *config.Si3228x:
@@ -62,4 +63,17 @@ func makeLineSafe(line config.Line, openPin func(name string) (gpio.PinIO, error
 		return err
 	}
 	return pin.Out(gpio.Low)
+}
+
+// stopAg1171 lowers RM even if F/R cannot be had.
+func stopAg1171(chip string, table *config.Ag1171, openPin func(name string) (gpio.PinIO, error)) error {
+	rm, err := openPin(fmt.Sprint(chip, ":", table.RM))
+	if err != nil {
+		return err
+	}
+	fr, err := openPin(fmt.Sprint(chip, ":", table.FR))
+	if err != nil {
+		return errors.Join(err, rm.Out(gpio.Low))
+	}
+	return ag1171.StopRinging(rm, fr)
 }

@@ -11,6 +11,8 @@ import (
 
 	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/gpio/gpiotest"
+
+	ag1171model "github.com/nga-t/ngata/internal/lab/chipmodel/ag1171"
 )
 
 // manualsExample returns the first configuration on a page.
@@ -23,14 +25,13 @@ func manualsExample(t *testing.T, page string) string {
 }
 
 func TestMakeSafe(t *testing.T) {
-	proslic, module := manualsExample(t, "proslic.md"), manualsExample(t, "hardware.md")
+	proslic := manualsExample(t, "proslic.md")
 	for _, c := range []struct {
 		name, text     string
 		running        bool
 		lowered, fault string
 	}{
 		{name: "ProSLIC", text: proslic, lowered: "GPIO25"},
-		{name: "Ag1171", text: module, lowered: "/dev/gpiochip0:17"},
 		{name: "simulated", text: manualsExample(t, "configuration.md")},
 		{name: "no reset", text: strings.Replace(proslic, "reset", "#", 1), fault: "line 1 may not be safe"},
 		{name: "running", text: proslic, running: true, fault: "stop it first"},
@@ -51,6 +52,26 @@ func TestMakeSafe(t *testing.T) {
 		err := Options{}.makeSafe(file, func(name string) (gpio.PinIO, error) { pin.N += name; return pin, nil })
 		if pin.N != c.lowered || (pin.L == gpio.Low) != (c.lowered != "") || (err == nil) != (c.fault == "") || !strings.Contains(fmt.Sprint(err), c.fault) {
 			t.Errorf("%s: pin %q is %v, with error %v", c.name, pin.N, pin.L, err)
+		}
+	}
+}
+
+func TestMakeSafeEndsAnAg1171sBurstInOrder(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "toml")
+	if err := os.WriteFile(file, []byte("console.socket = ''\n"+manualsExample(t, "ag1171.md")), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for _, frIsBusy := range []bool{false, true} {
+		m := ag1171model.New(ag1171model.Faults{})
+		_ = m.RM.Out(gpio.High) // killed in a burst, with F/R low
+		err := Options{}.makeSafe(file, func(name string) (gpio.PinIO, error) {
+			if name == "/dev/gpiochip0:27" && frIsBusy {
+				return nil, os.ErrPermission
+			}
+			return map[string]gpio.PinIO{"/dev/gpiochip0:17": m.RM, "/dev/gpiochip0:27": m.FR}[name], nil
+		})
+		if !m.Safe() || (err != nil) != frIsBusy || !frIsBusy && m.Err() != nil {
+			t.Errorf("safe: %v, with error %v, and the module suffered %v", m.Safe(), err, m.Err())
 		}
 	}
 }

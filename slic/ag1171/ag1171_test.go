@@ -93,11 +93,11 @@ func TestABreakKeepsItsLengthWhenFramesAreReadLate(t *testing.T) {
 }
 
 func TestAHeavyRingerIsNotAnAnswer(t *testing.T) {
-	for charge, least := range map[time.Duration]int{7 * ms: 199, 12 * ms: 30} {
+	for charge, least := range map[time.Duration]int{7 * ms: 149, 9500 * time.Microsecond: 149, 12 * ms: 30} {
 		onModule(t, model.Faults{ChargeTime: charge}, func(t *testing.T, m *model.Module, r *rig.Rig) {
 			r.Attach(ag1171.Open(m.PCM(r), pinsOf(m)))
 			r.Drive.Ringing = true
-			r.Run(2 * time.Second)
+			r.Run(1500 * ms)
 			if r.Rung < least || strings.Contains(string(r.Seen), strings.Repeat("1", 30)) {
 				t.Errorf("%d frames rang, and the loop was %s", r.Rung, r.Seen)
 			}
@@ -133,7 +133,7 @@ func TestAFailedPinIsNamedAndTheLineLeftSafe(t *testing.T) {
 		r.Run(100 * ms)
 		m.Inject(model.Faults{Unplugged: true})
 		r.Drive.Ringing = false
-		if err := r.Step(); !strings.Contains(fmt.Sprint(err), "pin RM") {
+		if err := r.Try(50 * ms); !strings.Contains(fmt.Sprint(err), "ag1171: pin ") {
 			t.Errorf("got %v", err)
 		}
 		pcm := m.PCM(r)
@@ -143,6 +143,42 @@ func TestAFailedPinIsNamedAndTheLineLeftSafe(t *testing.T) {
 		m.Inject(model.Faults{})
 		if err := r.Port.Close(); err != nil || !m.Safe() {
 			t.Errorf("Close gave %v, or left the battery high", err)
+		}
+	})
+}
+
+func TestSHKIsBelievedOnlyAfter10ms(t *testing.T) {
+	for _, faults := range []model.Faults{{}, {NoInterrupts: true}} {
+		onModule(t, faults, func(t *testing.T, m *model.Module, r *rig.Rig) {
+			r.Attach(ag1171.Open(m.PCM(r), pinsOf(m)))
+			for lifted, other := range map[bool]string{false: "1", true: "0"} {
+				for length, believed := range map[int]bool{1: false, 9: false, 13: true} {
+					r.Lifted = lifted
+					r.Run(100 * ms)
+					r.Script = strings.Repeat(other, length)
+					if r.Run(100 * ms); strings.Contains(string(r.Seen), other) != believed {
+						t.Errorf("a change of %d ms was seen as %s", length, r.Seen)
+					}
+				}
+			}
+		})
+	}
+}
+
+func TestSHKIsNotBelievedWhileTheModuleWakesOrSettles(t *testing.T) {
+	onModule(t, model.Faults{}, func(t *testing.T, m *model.Module, r *rig.Rig) {
+		r.Attach(ag1171.Open(m.PCM(r), pinsOf(m)))
+		r.Drive.Feed = slic.FeedNone
+		r.Run(100 * ms)
+		r.Drive.Feed, r.Drive.Ringing = slic.FeedNormal, true
+		if r.Run(200 * ms); strings.Contains(string(r.Seen), "1") || !r.Finds.Ringing {
+			t.Errorf("on waking the loop was %s, and ringing %v", r.Seen, r.Finds.Ringing)
+		}
+		r.Drive.Ringing, r.Lifted = false, true
+		r.Run(200 * ms)
+		r.Drive.Feed = slic.FeedReversed
+		if r.Run(200 * ms); strings.Contains(string(r.Seen), "0") {
+			t.Errorf("on reversal the loop was %s", r.Seen)
 		}
 	})
 }

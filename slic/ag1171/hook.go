@@ -11,23 +11,27 @@ import (
 )
 
 const (
-	// chargeTime is how long SHK is not believed after the polarity or battery
-	// changes, while the ringers' capacitors draw current.
-	chargeTime = 8 * time.Millisecond
+	// persistence is how long SHK must keep a level to be believed, ringing or
+	// not (3.4). Both edges are late by it, so a pulse keeps its length.
+	persistence = 10 * time.Millisecond
 
-	edgeTimeout = 250 * time.Millisecond // bounds the wait to close
+	edgeTimeout = 100 * time.Millisecond // bounds the wait to close, and to notice ringing
 	pollTime    = 2 * time.Millisecond   // for a pin that has no interrupt
+	closeLook   = time.Millisecond       // while a level is on trial, or may be a ring trip
 )
 
 // A hookWatch notes when SHK changes.
 type hookWatch struct {
 	pin      gpio.PinIn
 	log      *hooklog.Log
+	ringing  atomic.Bool
 	stopping atomic.Bool
 	watching sync.WaitGroup
 
-	mu        sync.Mutex
-	disturbed time.Time
+	mu       sync.Mutex
+	believed gpio.Level
+	differed time.Time // since when SHK has been otherwise, or zero
+	deaf     time.Time // until when it means nothing
 }
 
 func watchHook(pin gpio.PinIn) (*hookWatch, error) {
@@ -45,11 +49,12 @@ func watchHook(pin gpio.PinIn) (*hookWatch, error) {
 
 func (w *hookWatch) watch(interrupts bool) {
 	for !w.stopping.Load() {
-		// A wait that fails at once must not make this loop spin.
-		if !interrupts || !w.pin.WaitForEdge(edgeTimeout) {
-			time.Sleep(pollTime)
+		switch {
+		case w.look() || w.ringing.Load():
+			time.Sleep(closeLook)
+		case !interrupts || !w.pin.WaitForEdge(edgeTimeout):
+			time.Sleep(pollTime) // a wait that fails at once must not make this loop spin
 		}
-		w.look()
 	}
 }
 
@@ -58,23 +63,32 @@ func (w *hookWatch) stop() {
 	w.watching.Wait()
 }
 
-// disturb is called just before the line's voltage is changed.
-func (w *hookWatch) disturb() {
+// ignoreFor keeps the hook as it is for a time.
+func (w *hookWatch) ignoreFor(d time.Duration) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.disturbed = time.Now()
+	w.deaf = time.Now().Add(d)
 }
 
-func (w *hookWatch) look() {
+// look reads SHK, and reports whether it is at a level that is not yet believed.
+func (w *hookWatch) look() (onTrial bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if time.Since(w.disturbed) >= chargeTime {
-		w.log.Record(w.pin.Read() == gpio.High)
+	level, now := w.pin.Read(), time.Now()
+	switch {
+	case level == w.believed || now.Before(w.deaf):
+		w.differed = time.Time{}
+	case w.differed.IsZero():
+		w.differed = now
+	case now.Sub(w.differed) >= persistence:
+		w.believed, w.differed = level, time.Time{}
+		w.log.Record(level == gpio.High)
 	}
+	return level != w.believed
 }
 
 // nextFrame returns the loop during the next 10 ms.
 func (w *hookWatch) nextFrame() uint16 {
-	w.look() // in case an edge was lost or not believed
+	w.look() // in case an edge was lost
 	return w.log.Frame()
 }

@@ -4,6 +4,7 @@
 package ag1171
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"sync"
@@ -14,10 +15,18 @@ import (
 	"github.com/nga-t/ngata/slic"
 )
 
-// The data sheet gives no figures for these; they are chosen to be awkward.
+// From the data sheet, V1.6.
 const (
-	wakeTime      = 50 * time.Millisecond
+	wakeTime      = 50 * time.Millisecond // in which SHK means nothing; here it is high
+	reversalTime  = 50 * time.Millisecond // for loop current to settle; here there is none
+	transientTime = 10 * time.Millisecond // F/R must be high for longer before RM falls (3.3)
+	maxDuty       = 33                    // per cent of the time that RM is high (8.1)
+)
+
+// The data sheet gives no figures for these.
+const (
 	tripPulseTime = 12 * time.Millisecond // of SHK, once a cycle, when answered during a burst
+	dutyTime      = 6 * time.Second       // over which the duty is judged
 )
 
 // Ringing is at 20 to 25 Hz; half a cycle may be a little out.
@@ -45,11 +54,18 @@ type Module struct {
 	ringMode, forward bool
 	resting           slic.Feed // the polarity before this burst
 	down              bool
-	awake             time.Time // when the hook detector works again
-	turned            time.Time // the last edge of F/R
+	awake             time.Time     // when the hook detector works again
+	turned            time.Time     // the last edge of F/R
+	lowHalf           time.Duration // of the cycle of ringing in progress
+	raised            time.Time     // when F/R last went high
+	settled           time.Time     // when current flows again after a reversal
+	bursts            []burst
 	loop, hook        bool
 	edges             chan struct{}
 }
+
+// A burst is a time for which RM was high. The last may have no end yet.
+type burst struct{ start, end time.Time }
 
 // New returns a module as it powers up, with its inputs pulled low.
 func New(f Faults) *Module {
@@ -72,7 +88,7 @@ func (m *Module) Inject(f Faults) {
 func (m *Module) Err() error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return errors.Join(m.broken...)
+	return errors.Join(errors.Join(m.broken...), m.checkDuty())
 }
 
 // Safe reports whether the battery is at its lower voltage.
@@ -83,34 +99,78 @@ func (m *Module) Safe() bool {
 }
 
 func (m *Module) reject(format string, args ...any) {
-	m.broken = append(m.broken, fmt.Errorf(format, args...))
+	if len(m.broken) < 10 {
+		m.broken = append(m.broken, fmt.Errorf(format, args...))
+	}
 }
 
 func (m *Module) driveRM(high bool) {
-	if high && m.down {
-		m.reject("RM was raised while the module was powered down")
+	if high && (m.down || time.Now().Before(m.awake)) {
+		m.reject("RM was raised while the module was powered down or waking")
 	}
 	if high && !m.ringMode {
-		m.resting, m.turned = m.polarity(), time.Time{}
+		m.resting, m.turned, m.lowHalf = m.polarity(), time.Time{}, 0
+		m.bursts = append(m.bursts, burst{start: time.Now()})
+	}
+	if !high && m.ringMode {
+		if !m.forward || time.Since(m.raised) <= transientTime {
+			m.reject("RM fell before F/R had been high for %v", transientTime)
+		}
+		m.bursts[len(m.bursts)-1].end = time.Now()
 	}
 	m.ringMode = high
+}
+
+// checkDuty tries each stretch that ends with a burst, as the worst must.
+func (m *Module) checkDuty() error {
+	for i, last := range m.bursts {
+		end := cmp.Or(last.end, time.Now())
+		var high time.Duration
+		for _, b := range m.bursts[:i+1] {
+			ago := func(t time.Time) time.Duration { return min(end.Sub(t), dutyTime) }
+			high += ago(b.start) - ago(cmp.Or(b.end, end))
+		}
+		if high > dutyTime*maxDuty/100 {
+			return fmt.Errorf("RM was high for %v in %v", high, dutyTime)
+		}
+	}
+	return nil
 }
 
 func (m *Module) driveFR(high bool) {
 	if high == m.forward {
 		return
 	}
-	if half := time.Since(m.turned); m.ringMode && !m.turned.IsZero() && (half < minHalfCycle || half > maxHalfCycle) {
-		m.reject("half a cycle of ringing took %v", half)
+	switch {
+	case !m.ringMode:
+		m.settled = time.Now().Add(reversalTime)
+		m.after(reversalTime, nil)
+	case m.turned.IsZero():
+	case high: // which may cut a half cycle short, to end the burst
+		m.lowHalf = time.Since(m.turned)
+	default:
+		m.checkHalfCycle(time.Since(m.turned))
+		m.checkHalfCycle(cmp.Or(m.lowHalf, minHalfCycle))
 	}
-	m.forward, m.turned = high, time.Now()
+	if m.forward, m.turned = high, time.Now(); high {
+		m.raised = m.turned
+	}
 	m.after(m.faults.ChargeTime, nil)
 	m.after(tripPulseTime, nil)
+}
+
+func (m *Module) checkHalfCycle(took time.Duration) {
+	if took < minHalfCycle || took > maxHalfCycle {
+		m.reject("half a cycle of ringing took %v", took)
+	}
 }
 
 func (m *Module) drivePD(high bool) {
 	if high {
 		m.reject("PD was driven high")
+	}
+	if !high && m.ringMode {
+		m.reject("the module was powered down while RM was high")
 	}
 	m.down = !high
 }
@@ -119,6 +179,7 @@ func (m *Module) releasePD() {
 	if m.down {
 		m.down, m.awake = false, time.Now().Add(wakeTime)
 		m.after(wakeTime, nil)
+		m.detect()
 	}
 }
 
@@ -136,8 +197,8 @@ func (m *Module) after(d time.Duration, change func()) {
 
 func (m *Module) detect() {
 	sinceTurn := time.Since(m.turned)
-	current := m.loop && (!m.ringMode || m.forward && sinceTurn < tripPulseTime)
-	hook := !m.down && !time.Now().Before(m.awake) && (current || sinceTurn < m.faults.ChargeTime)
+	current := m.loop && !time.Now().Before(m.settled) && (!m.ringMode || m.forward && sinceTurn < tripPulseTime)
+	hook := !m.down && (current || sinceTurn < m.faults.ChargeTime || time.Now().Before(m.awake))
 	if hook != m.hook && !m.faults.LostEdges && len(m.edges) < cap(m.edges) {
 		m.edges <- struct{}{}
 	}
