@@ -10,6 +10,7 @@ import (
 	"periph.io/x/conn/v3/gpio"
 
 	"github.com/nga-t/ngata/board/internal/config"
+	"github.com/nga-t/ngata/board/internal/gpiochip"
 	"github.com/nga-t/ngata/slic"
 	"github.com/nga-t/ngata/slic/ag1171"
 	"github.com/nga-t/ngata/slic/sim"
@@ -71,12 +72,16 @@ func openAg1171(chip string, table *config.Ag1171) (slic.Port, error) {
 		}
 		var err error
 		if pins[i], err = openChipPin(chip, number); err != nil {
-			return nil, blame("device", err)
+			key := "device"
+			if errors.Is(err, gpiochip.ErrLine) {
+				key = "ag1171." + table.Keys()[i].Name
+			}
+			return nil, blame(key, err)
 		}
 	}
 	pcm, err := openSound(table.Sound)
 	if err != nil {
-		return nil, blame("ag1171.sound", err)
+		return nil, blame("ag1171.sound", errors.Join(err, ag1171.StopRinging(pins[0], pins[1]))) // a crash may have left it so
 	}
 	return ag1171.Open(pcm, ag1171.Pins{RM: pins[0], FR: pins[1], SHK: pins[2], PD: pins[3]})
 }

@@ -31,8 +31,9 @@ type spiBuses struct {
 
 // A busWiring is what the lines of one device must agree on.
 type busWiring struct {
-	reset string
-	chips int // of the Si3210 family; zero for the Si3228x
+	driver string
+	reset  string
+	chips  int // of the Si3210 family
 }
 
 type spiBus struct {
@@ -44,7 +45,7 @@ type spiBus struct {
 }
 
 func (s *spiBuses) openSi3210(ctx context.Context, device string, table *config.Si3210) (slic.Port, error) {
-	bus, pcm, err := s.join(device, busWiring{table.Reset, table.Chips}, table.Sound)
+	bus, pcm, err := s.join(device, busWiring{"si3210", table.Reset, table.Chips}, table.Sound)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +53,7 @@ func (s *spiBuses) openSi3210(ctx context.Context, device string, table *config.
 }
 
 func (s *spiBuses) openSi3228x(ctx context.Context, device string, table *config.Si3228x) (slic.Port, error) {
-	bus, pcm, err := s.join(device, busWiring{reset: table.Reset}, table.Sound)
+	bus, pcm, err := s.join(device, busWiring{driver: "si3228x", reset: table.Reset}, table.Sound)
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +71,7 @@ func (s *spiBuses) join(device string, wiring busWiring, sound config.Sound) (*s
 	}
 	pcm, err := s.openSound(sound)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, blame(wiring.driver+".sound", err)
 	}
 	if bus == nil {
 		if bus, err = s.connect(device, wiring); err != nil {
@@ -91,12 +92,12 @@ func (s *spiBuses) connect(device string, wiring busWiring) (*spiBus, error) {
 			}
 		}
 		if reset, err = s.openPin(wiring.reset); err != nil {
-			return nil, err
+			return nil, blame(wiring.driver+".reset", err)
 		}
 	}
 	bus := &spiBus{busWiring: wiring}
 	if bus.port, err = s.openSPI(device); err != nil {
-		return nil, err
+		return nil, blame("device", err)
 	}
 	if wiring.chips > 0 {
 		bus.si3210, err = si3210.NewBus(bus.port, reset, wiring.chips)

@@ -55,6 +55,10 @@ func TestLinesShareAnSPIDevice(t *testing.T) {
 				t.Errorf("got %v, want %q", err, cause)
 			}
 		}
+		working := buses.openPin
+		buses.openPin = func(string) (gpio.PinIO, error) { return nil, errors.New("no such pin") }
+		refused("line.si3210.reset: no such pin", "a", 0, 2)
+		buses.openPin = working
 		first, err := open("a", 0, 2)
 		if err != nil {
 			t.Fatal(err)

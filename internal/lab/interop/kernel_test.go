@@ -54,14 +54,14 @@ func eachBoard(t *testing.T, test func(*testing.T, board)) {
 func TestKernelRunsThePackagesOwnTests(t *testing.T) {
 	eachBoard(t, func(t *testing.T, b board) {
 		files := map[string]string{}
-		for name, dir := range map[string]string{"/host.test": "internal/host", "/alsa.test": "slic/alsa"} {
+		for name, dir := range map[string]string{"/host.test": "internal/host", "/alsa.test": "slic/alsa", "/gpio.test": "board/internal/gpiochip"} {
 			target := "build/" + b.platform + "/" + dir + ".test"
 			Make(t, target)
 			files[name] = Root(target)
 		}
 		Run(t, func(r *Rig) {
 			g := boot(r, b, []string{"small"}, files)
-			for _, test := range []string{"/host.test", "/alsa.test"} {
+			for _, test := range []string{"/host.test", "/alsa.test", "/gpio.test"} {
 				output := g.run(test + " -test.v")
 				r.Logf("%s: %d passed, %d skipped", test, strings.Count(output, "--- PASS"), strings.Count(output, "--- SKIP"))
 			}

@@ -1,0 +1,110 @@
+package gpiochip
+
+import (
+	"os"
+	"sync"
+	"time"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+	"periph.io/x/conn/v3/gpio"
+)
+
+// Flags of a line, from linux/gpio.h.
+const (
+	flagInput   = 1 << 2
+	flagOutput  = 1 << 3
+	flagRising  = 1 << 4
+	flagFalling = 1 << 5
+	flagUp      = 1 << 8
+	flagDown    = 1 << 9
+	flagNoBias  = 1 << 10
+)
+
+var (
+	pullFlags = map[gpio.Pull]uint64{gpio.Float: flagNoBias, gpio.PullDown: flagDown, gpio.PullUp: flagUp}
+	edgeFlags = map[gpio.Edge]uint64{gpio.RisingEdge: flagRising, gpio.FallingEdge: flagFalling, gpio.BothEdges: flagRising | flagFalling}
+)
+
+// A line is a pin that has been requested. In, Out and Read do not allocate.
+type line struct {
+	gpio.PinIO // for what it cannot do
+	kernel     *kernel
+	name       string
+	file       *os.File // in Go's poller, to wait for edges
+	events     [16 * unsafe.Sizeof(unix.GPIOV2LineEvent{})]byte
+
+	mu     sync.Mutex
+	fd     int // -1 once released
+	output bool
+	config unix.GPIOV2LineConfig
+	values unix.GPIOV2LineValues
+}
+
+func newLine(k *kernel, name string, fd int) *line {
+	_ = unix.SetNonblock(fd, true) // without it, only waiting for an edge fails
+	return &line{PinIO: gpio.INVALID, kernel: k, name: name, fd: fd, file: os.NewFile(uintptr(fd), name)}
+}
+
+func (l *line) String() string { return l.name }
+func (l *line) Name() string   { return l.name }
+
+func (l *line) release() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.fd = -1
+	l.file.Close()
+}
+
+func (l *line) In(pull gpio.Pull, edge gpio.Edge) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.config = unix.GPIOV2LineConfig{Flags: flagInput | pullFlags[pull] | edgeFlags[edge]}
+	return l.configure()
+}
+
+func (l *line) Out(level gpio.Level) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.values = unix.GPIOV2LineValues{Mask: 1}
+	if level {
+		l.values.Bits = 1
+	}
+	if l.output {
+		return l.kernel.ioctl(l.fd, unix.GPIO_V2_LINE_SET_VALUES_IOCTL, unsafe.Pointer(&l.values))
+	}
+	// The level goes with the direction, so that the pin never has another.
+	l.config = unix.GPIOV2LineConfig{Flags: flagOutput, Num_attrs: 1}
+	l.config.Attrs[0].Mask, l.config.Attrs[0].Attr = 1, unix.GPIOV2LineAttribute{Id: unix.GPIO_V2_LINE_ATTR_ID_OUTPUT_VALUES, Flags: l.values.Bits}
+	return l.configure()
+}
+
+// setConfig is GPIO_V2_LINE_SET_CONFIG_IOCTL, which is the same on every processor.
+const setConfig = 0xC110B40D
+
+func (l *line) configure() error {
+	err := l.kernel.ioctl(l.fd, setConfig, unsafe.Pointer(&l.config))
+	l.output = err == nil && l.config.Flags&flagOutput != 0
+	return err
+}
+
+// Read gives low for a line that has failed.
+func (l *line) Read() gpio.Level {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.values = unix.GPIOV2LineValues{Mask: 1}
+	return l.kernel.ioctl(l.fd, unix.GPIO_V2_LINE_GET_VALUES_IOCTL, unsafe.Pointer(&l.values)) == nil && l.values.Bits&1 != 0
+}
+
+// WaitForEdge takes every edge that is waiting. One goroutine may call it.
+func (l *line) WaitForEdge(timeout time.Duration) bool {
+	var deadline time.Time
+	if timeout >= 0 {
+		deadline = time.Now().Add(timeout)
+	}
+	if l.file.SetReadDeadline(deadline) != nil {
+		return false
+	}
+	_, err := l.file.Read(l.events[:])
+	return err == nil
+}
