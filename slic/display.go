@@ -16,7 +16,8 @@ type Display struct {
 }
 
 // A Style is a way to get the attention of a telephone that is on-hook.
-// Off-hook there is only one.
+// Off-hook there is only one. Where a port's [Limits] rule a style out, the
+// message follows the alert tone alone, or goes between rings.
 type Style uint8
 
 const (

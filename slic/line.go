@@ -12,6 +12,7 @@ import (
 type Line struct {
 	hook   hook
 	events [2]Event // a frame is too short for more
+	path   path
 
 	ringer ringer
 	sender sender
@@ -37,6 +38,12 @@ func NewLine(t Timing) *Line {
 		feed:   FeedNormal,
 		rested: frames(longAgo),
 	}
+}
+
+// Suit fits the Line to its port. Caller display then takes a form that the
+// port's [Limits] let through, and allows for sound that is slow to arrive.
+func (l *Line) Suit(p Port) {
+	l.path = path{limits: LimitsOf(p), lag: max(p.EchoDelay()-usualDelay, 0)}
 }
 
 // SetTiming changes the hook windows.
@@ -66,7 +73,7 @@ func (l *Line) Ring(c Cadence, d *Display) {
 	l.abandonDisplay()
 	l.ringer, l.flipped = newRinger(c), false
 	if d != nil {
-		l.sender = newSender(d, beforeCall, c)
+		l.sender = l.path.sender(d, beforeCall, c)
 	}
 }
 
@@ -96,7 +103,11 @@ func (l *Line) Reverse(reversed bool) { l.reversed = reversed }
 
 // Break removes the feed for a time, which tells a machine that its call has
 // ended. The hook cannot be seen meanwhile.
-func (l *Line) Break(d time.Duration) { l.breakLeft = max(l.breakLeft, frames(d)) }
+func (l *Line) Break(d time.Duration) {
+	if l.path.limits&NoBreak == 0 {
+		l.breakLeft = max(l.breakLeft, frames(d))
+	}
+}
 
 // Muted reports whether a display has taken the line from the call. The far end
 // must then be sent silence and no keys.
@@ -193,15 +204,19 @@ func (l *Line) signal(d *Drive) {
 func (l *Line) startWaitingDisplay() {
 	switch {
 	case l.nextDisplay != nil && l.hook.lifted:
-		l.sender, l.nextDisplay = newSender(l.nextDisplay, inCall, nil), nil
+		l.sender, l.nextDisplay = l.path.sender(l.nextDisplay, inCall, nil), nil
 	case l.nextDisplay != nil:
-		l.sender, l.nextDisplay = newSender(l.nextDisplay, withoutCall, nil), nil
+		l.sender, l.nextDisplay = l.path.sender(l.nextDisplay, withoutCall, nil), nil
 	case l.nextLamp != nil && !l.hook.lifted:
-		l.sender, l.nextLamp = newSender(l.nextLamp, withoutCall, nil), nil
+		l.sender, l.nextLamp = l.path.sender(l.nextLamp, withoutCall, nil), nil
 	}
 }
 
 func (l *Line) polarity() Feed {
+	soundOnHook := l.sender.purpose == beforeCall || l.sender.purpose == withoutCall
+	if l.path.limits&NoPolarity != 0 || l.path.limits&NoReversedSound != 0 && soundOnHook {
+		return FeedNormal
+	}
 	if l.reversed != l.flipped {
 		return FeedReversed
 	}

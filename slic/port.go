@@ -36,7 +36,8 @@ const (
 )
 
 // Drive is what the adapter puts on the line for one frame. Sound must pass
-// whether or not the telephone is off-hook, since caller display needs it.
+// whether or not the telephone is off-hook, since caller display needs it. A
+// port that cannot do all of this says so, as a [Limiter].
 type Drive struct {
 	Feed    Feed
 	Ringing bool

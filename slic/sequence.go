@@ -22,6 +22,8 @@ type act uint8
 
 const (
 	pause       act = iota // silence
+	settle                 // silence before ringing, which may overtake sound
+	turnRound              // silence after the telephone's answer
 	awaitFeed              // until the feed has been steady for the time
 	reverse                // turn the polarity over, and pause
 	alert                  // the alert tone
@@ -42,14 +44,14 @@ var (
 		{alert, 100 * ms},     // 88-110
 		{pause, 100 * ms},     // at least 45
 		{act: send},
-		{pause, 300 * ms}, // at least 200
+		{settle, 300 * ms}, // at least 200
 	}}
 	// ETSI EN 300 659-1, during ringing.
 	betweenRings = sequence{seizure: 300, marks: 180, steps: []step{
 		{act: awaitPause},
 		{pause, 700 * ms}, // 500-2000
 		{act: send},
-		{pause, 300 * ms}, // at least 200
+		{settle, 300 * ms}, // at least 200
 	}}
 	// ETSI EN 300 659-1, with the dual tone alerting signal.
 	afterAlert = sequence{seizure: 300, marks: 180, steps: []step{
@@ -57,7 +59,7 @@ var (
 		{alert, 100 * ms}, // 90-110
 		{pause, 100 * ms}, // 45-500
 		{act: send},
-		{pause, 300 * ms}, // 200-500
+		{settle, 300 * ms}, // 200-500
 	}}
 	// ETSI EN 300 659-2 and BT SIN 227, off-hook.
 	duringCall = sequence{marks: 80, steps: []step{
@@ -65,7 +67,7 @@ var (
 		{pause, 50 * ms},        // 0-150
 		{alert, 80 * ms},        // 80-85
 		{awaitAnswer, 300 * ms}, // 160, then up to 150 before speech returns
-		{pause, 130 * ms},       // 55-200 from the end of a key that has about 30 left
+		{turnRound, 130 * ms},   // 55-200 from the end of a key that has about 30 left
 		{act: send},
 		{pause, 100 * ms}, // 40-120; the echo dies meanwhile
 	}}
@@ -89,10 +91,42 @@ var alertTone = func() (tone [10]dsp.Frame) {
 	return tone
 }()
 
+// A path is what a sequence must allow for in the port.
+type path struct {
+	limits Limits
+	lag    time.Duration // of sound, out and back, beyond usualDelay
+}
+
+// usualDelay is the echo delay that the sequences' own margins cover.
+const usualDelay = 50 * ms
+
+// sequence picks the nearest to a style that the port can carry.
+func (p path) sequence(style Style, c Cadence) *sequence {
+	switch {
+	case style == AfterReversal && p.limits&(NoPolarity|NoOnHookSound|NoReversedSound) == 0:
+		return &afterReversal
+	case (style == BetweenRings || p.limits&NoOnHookSound != 0) && c.pauses():
+		return &betweenRings
+	}
+	return &afterAlert
+}
+
+// frames is how long a step must last here to have its time at the telephone.
+func (p path) frames(s step) int {
+	switch s.act {
+	case settle, awaitAnswer:
+		return frames(s.time + p.lag)
+	case turnRound:
+		return frames(s.time - p.lag)
+	}
+	return frames(s.time)
+}
+
 // A sender takes one display through its sequence. The zero value is idle.
 type sender struct {
 	display *Display
 	purpose purpose
+	path    path
 	steps   []step // this one and those to come
 	elapsed int    // frames of this one
 	modem   dsp.FSK
@@ -107,18 +141,13 @@ const (
 	inCall
 )
 
-func newSender(d *Display, p purpose, c Cadence) sender {
-	s := &afterAlert
-	switch {
-	case p == inCall:
-		s = &duringCall
-	case d.style == AfterReversal:
-		s = &afterReversal
-	case c.pauses():
-		s = &betweenRings
+func (p path) sender(d *Display, why purpose, c Cadence) sender {
+	s := &duringCall
+	if why != inCall {
+		s = p.sequence(d.style, c)
 	}
 	modem := dsp.FSK{Seizure: s.seizure, Marks: s.marks, Data: d.message, Tail: messageTail, Level: messageLevel}
-	return sender{display: d, purpose: p, steps: s.steps, modem: modem}
+	return sender{display: d, purpose: why, path: p, steps: s.steps, modem: modem}
 }
 
 func (s *sender) at(a act) bool { return s.purpose != idle && s.steps[0].act == a }
@@ -147,7 +176,7 @@ func (s *sender) play(sound *dsp.Frame, rested int, paused bool) {
 // perform spends a frame on the present step, or returns false if that is over.
 func (s *sender) perform(sound *dsp.Frame, rested int, paused bool) bool {
 	now := s.steps[0]
-	going := s.elapsed < frames(now.time)
+	going := s.elapsed < s.path.frames(now)
 	switch now.act {
 	case awaitBurst:
 		return going

@@ -14,18 +14,10 @@ const (
 	lag = 50 * ms
 )
 
-// lacks is what a port is excused from.
-type lacks struct {
-	polarity            bool // reversed feed comes out as normal
-	onHookSound         bool
-	reversedOnHookSound bool
-}
-
 // A bench is both ends of a port: the audio loop and the telephone.
 type bench struct {
 	*testing.T
 	port  slic.Port
-	lacks lacks
 	drive slic.Drive
 	sense slic.Sense
 	// fine is whether the port has ever placed a change of loop within a frame.
@@ -75,6 +67,13 @@ func (b *bench) holds(what string, condition func() bool) {
 	})
 }
 
+// line returns a Line for the port.
+func (b *bench) line() *slic.Line {
+	line := slic.NewLine(slic.Timing{})
+	line.Suit(b.port)
+	return line
+}
+
 // decode puts a Line on the port for a time, and returns its events.
 func (b *bench) decode(line *slic.Line, d time.Duration) (events []slic.Event) {
 	b.Helper()
@@ -85,9 +84,12 @@ func (b *bench) decode(line *slic.Line, d time.Duration) (events []slic.Event) {
 	return events
 }
 
+// lacks reports whether the port has declared a limit, and so is excused.
+func (b *bench) lacks(limit slic.Limits) bool { return slic.LimitsOf(b.port)&limit != 0 }
+
 // feed is what the telephone should find.
 func (b *bench) feed() slic.Feed {
-	if b.lacks.polarity && b.drive.Feed == slic.FeedReversed {
+	if b.lacks(slic.NoPolarity) && b.drive.Feed == slic.FeedReversed {
 		return slic.FeedNormal
 	}
 	return b.drive.Feed
@@ -95,7 +97,7 @@ func (b *bench) feed() slic.Feed {
 
 // carriesSound reports whether sound should pass, with the line as it now is.
 func (b *bench) carriesSound() bool {
-	return b.loop == "1" || !b.lacks.onHookSound && (!b.lacks.reversedOnHookSound || b.drive.Feed != slic.FeedReversed)
+	return b.loop == "1" || !b.lacks(slic.NoOnHookSound) && (!b.lacks(slic.NoReversedSound) || b.drive.Feed != slic.FeedReversed)
 }
 
 // alike reports whether a frame has passed with no more harm than G.711 does.

@@ -25,6 +25,7 @@ var contract = map[string]func(*bench){
 		b.drive.Sound, b.says = dsp.Frame{0: 300, 79: -32768}, dsp.Frame{0: 32767, 79: -500}
 		for _, b.loop = range []string{"0", "1"} {
 			for _, b.drive.Feed = range []slic.Feed{slic.FeedReversed, slic.FeedNormal} {
+				b.run(max(b.port.EchoDelay()-lag, 0), nil) // sound may take as long as the port says
 				b.holds("the telephone finds what was driven", func() bool {
 					return b.finds.Feed == b.feed() && !b.finds.Ringing && (!b.carriesSound() || alike(b.finds.Sound, b.drive.Sound))
 				})
@@ -39,7 +40,7 @@ var contract = map[string]func(*bench){
 		b.run(100*ms, nil)
 		b.echoes, b.drive.Sound = true, dsp.Frame{0: 1000}
 		var heard []int16
-		b.run(200*ms, func() { heard = append(heard, b.sense.Sound[:]...) })
+		b.run(b.port.EchoDelay()+200*ms, func() { heard = append(heard, b.sense.Sound[:]...) })
 		echo := slices.IndexFunc(heard, func(sample int16) bool { return sample > 500 })
 		delay := time.Duration(echo) * time.Second / dsp.Rate
 		if promised := b.port.EchoDelay(); delay < promised || delay > promised+8*ms {
@@ -55,7 +56,7 @@ var contract = map[string]func(*bench){
 		}
 	},
 	"an answer trips the ringing": func(b *bench) {
-		line := slic.NewLine(slic.Timing{})
+		line := b.line()
 		for offset := range 40 {
 			line.Ring(slic.Cadence{time.Second}, nil)
 			b.decode(line, 100*ms)
@@ -73,7 +74,7 @@ var contract = map[string]func(*bench){
 		}
 	},
 	"breaks are timed to 5 ms, or to a frame if the loop is read once a frame": func(b *bench) {
-		line := slic.NewLine(slic.Timing{})
+		line := b.line()
 		line.Collect(slic.DigitsOrRecall)
 		b.loop = "1"
 		b.decode(line, 300*ms)
@@ -92,13 +93,13 @@ var contract = map[string]func(*bench){
 		}
 	},
 	"our own break and reversal are not the user's": func(b *bench) {
-		line := slic.NewLine(slic.Timing{})
+		line := b.line()
 		line.Collect(slic.Digits)
 		b.loop = "1"
 		b.decode(line, 300*ms)
 		line.Break(500 * ms)
 		events := b.decode(line, 400*ms)
-		if b.finds.Feed != slic.FeedNone || b.sense.Loop != 0 {
+		if !b.lacks(slic.NoBreak) && (b.finds.Feed != slic.FeedNone || b.sense.Loop != 0) {
 			b.Errorf("during the break the feed was %d and the loop %#x", b.finds.Feed, b.sense.Loop)
 		}
 		events = append(events, b.decode(line, time.Second)...)

@@ -6,6 +6,7 @@ import (
 	"github.com/nga-t/ngata/board/internal/config"
 	"github.com/nga-t/ngata/services"
 	"github.com/nga-t/ngata/sip"
+	"github.com/nga-t/ngata/slic"
 )
 
 // Status is a copy of what the control loop knows at one moment.
@@ -34,6 +35,7 @@ type LineStatus struct {
 	Driver, Device string // those of Config, unless the line has yet to move
 	PortOpen       bool
 	PortFailure    error // nil while it is open or opening
+	PortLimits     slic.Limits
 
 	Calls  []Call // those in progress, then the latest that ended, newest first
 	Totals Totals
@@ -70,7 +72,7 @@ func (l *line) status() LineStatus {
 		State: l.machine.State(), OffHook: l.offHook, LeftOff: l.machine.LeftOff(),
 		Services: l.servicesInForce(), Messages: l.messages,
 		Driver: l.port.config.Driver, Device: l.port.config.Device, PortOpen: l.port.device != nil, PortFailure: l.port.failure,
-		Totals: l.history.totals,
+		PortLimits: slic.LimitsOf(l.port.device), Totals: l.history.totals,
 	}
 	if l.test != nil {
 		s.Test = l.test.name

@@ -67,6 +67,7 @@ func (l *Loop) configure(s Settings) {
 func (l *Loop) Run(ctx context.Context, port slic.Port) error {
 	l.commands.start()
 	defer l.commands.stop()
+	l.line.Suit(port)
 	l.canceller = dsp.NewEchoCanceller(port.EchoDelay())
 	l.mute.echoFrames = frameCount(port.EchoDelay() + echoTail)
 	err := l.serve(ctx, port)

@@ -186,6 +186,8 @@ func checkSLIC(e evidence) finding {
 	case t.LateFrames > fewLate && float64(t.LateFrames) > lateShare*float64(t.Frames):
 		return found(warning, "%d of %d frames of sound were late, which is heard as clicks.", t.LateFrames, t.Frames).
 			so("Find what else is loading the box's processor.")
+	case e.PortLimits != 0:
+		return found(fine, "%s is running. It lacks %s.", device, strings.Join(e.PortLimits.Lacks(), ", "))
 	}
 	return found(fine, "%s is running.", device)
 }

@@ -69,6 +69,8 @@ type portStatus struct {
 	Open    bool   `json:"open"`
 	Failure string `json:"failure"`
 	MovesTo string `json:"moves_to,omitempty"` // the configured device, until it is free
+
+	Lacks []string `json:"lacks,omitempty"`
 }
 
 // snapshot returns the adapter's status, with only the line that a command
@@ -109,7 +111,7 @@ func lineStatusOf(l adapter.LineStatus) lineStatus {
 		Line: l.Number, User: l.Config.User, Link: linkOf(l),
 		Registered: l.Registered, Proxy: l.Proxy, Expires: inSeconds(l.Expires), Next: inSeconds(l.Next),
 		Failure: failureText(l.Failure), Proxies: []proxyStatus{},
-		Port:    portStatus{Driver: l.Driver, Device: l.Device, Open: l.PortOpen},
+		Port:    portStatus{Driver: l.Driver, Device: l.Device, Open: l.PortOpen, Lacks: l.PortLimits.Lacks()},
 		OffHook: l.OffHook, State: l.State, Test: l.Test, Services: l.Services,
 		MessageWaiting: l.Messages.Waiting, NewMessages: l.Messages.New,
 	}
@@ -206,6 +208,9 @@ func (p portStatus) String() string {
 		state = "FAILED: " + p.Failure
 	} else if !p.Open {
 		state = "starting"
+	}
+	if len(p.Lacks) > 0 {
+		state += "; lacks " + strings.Join(p.Lacks, ", ")
 	}
 	if p.MovesTo != "" {
 		state += "; moves to " + p.MovesTo + " once both are free"
