@@ -1,6 +1,6 @@
-// Package media carries the sound of a call: G.711 and DTMF events over RTP,
-// with a jitter buffer, concealment, and RTCP reports. It imports only dsp and
-// internal/host.
+// Package media carries the sound of a call: G.711 and DTMF events over RTP or
+// SRTP, with a jitter buffer, concealment, and RTCP reports. It imports only dsp,
+// internal/host and sip/internal/sdes.
 //
 // A [Stream] is used from two sides, and neither ever waits for the other:
 //

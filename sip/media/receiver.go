@@ -65,6 +65,8 @@ func (r *receiver) poll(s *socket, session *Session) {
 		case !r.gate.admitsAddress(d.From, session.Remote, r.now):
 			r.foreign++
 		case r.now == 0 && time.Since(d.Arrived) > staleAtStart:
+		case !s.open(d):
+			r.invalid++
 		default:
 			r.take(d, session)
 		}

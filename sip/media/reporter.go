@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"sync"
 	"time"
+
+	"github.com/nga-t/ngata/sip/media/internal/shield"
 )
 
 // reportInterval is the mean time between reports, which for two parties is
@@ -22,6 +24,7 @@ type reporter struct {
 	socket  socket
 	random  *rand.Rand
 	session Session
+	keyring shield.Keyring
 	timer   *time.Timer // nil until configured
 	closed  bool
 
@@ -51,7 +54,7 @@ type senderStamp struct {
 func newReporter(s socket, ssrc uint32, counts func() counts, random *rand.Rand) *reporter {
 	// A random name says nothing of the subscriber (RFC 7022).
 	name := fmt.Sprintf("%016x%08x", random.Uint64(), random.Uint32())
-	return &reporter{ssrc: ssrc, name: name, counts: counts, socket: s, random: random}
+	return &reporter{ssrc: ssrc, name: name, counts: counts, socket: s, random: random, keyring: shield.Keyring{Reports: true}}
 }
 
 // configure reports whether the stream is still open.
@@ -61,7 +64,7 @@ func (r *reporter) configure(session Session) bool {
 	if r.closed {
 		return false
 	}
-	r.session = session
+	r.session, r.socket.shield = session, r.keyring.Shield(session.Keys)
 	if r.timer == nil {
 		r.timer = time.AfterFunc(r.interval()/2, r.tick)
 	}

@@ -23,7 +23,7 @@ func (r *reporter) read() {
 		switch {
 		case !sameHost(d.From, r.session.reportsTo()):
 			r.foreign++
-		case !r.readCompound(d.Data, d.Arrived):
+		case !r.socket.open(d), !r.readCompound(d.Data, d.Arrived):
 			r.invalid++
 		default:
 			r.arrived = d.Arrived

@@ -39,8 +39,9 @@ type sender struct {
 }
 
 func (s *sender) init(socket *socket, random *rand.Rand) {
-	// All three start at random (RFC 3550 5.1).
-	s.ssrc, s.clock, s.sequence = random.Uint32(), random.Uint32(), uint16(random.Uint32())
+	// All three start at random (RFC 3550 5.1). The sequence starts far from its
+	// wrap, which an SRTP receiver must not miss (RFC 3711 3.3.1).
+	s.ssrc, s.clock, s.sequence = random.Uint32(), random.Uint32(), uint16(random.Uint32())>>1
 	s.socket, s.pending = socket, s.wire[headerSize:headerSize]
 }
 

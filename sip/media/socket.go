@@ -5,6 +5,7 @@ import (
 	"net/netip"
 
 	"github.com/nga-t/ngata/internal/host"
+	"github.com/nga-t/ngata/sip/media/internal/shield"
 )
 
 const (
@@ -18,10 +19,11 @@ const (
 // A socket is a connection with its buffers and its tap. One goroutine at a
 // time reads it.
 type socket struct {
-	conn  host.MediaConn
-	local netip.AddrPort
-	tap   func(Packet)
-	batch []host.Datagram
+	conn   host.MediaConn
+	local  netip.AddrPort
+	tap    func(Packet)
+	batch  []host.Datagram
+	shield *shield.Shield // nil without keys
 }
 
 func newSocket(conn host.MediaConn, local netip.AddrPort, tap func(Packet)) socket {
@@ -53,10 +55,18 @@ func (s *socket) waiting() iter.Seq[*host.Datagram] {
 	}
 }
 
+// open decrypts a datagram, and reports whether it is genuine.
+func (s *socket) open(d *host.Datagram) bool {
+	opened, ok := s.shield.Open(d.Data)
+	d.Data = d.Data[:len(opened)]
+	return ok
+}
+
 // send reports whether the datagram left. One that did not is not tried again:
 // it would be late.
 func (s *socket) send(data []byte, to netip.AddrPort) bool {
-	if s.conn.WriteTo(data, to) != nil {
+	data, ok := s.shield.Seal(data)
+	if !ok || s.conn.WriteTo(data, to) != nil {
 		return false
 	}
 	if s.tap != nil {

@@ -12,6 +12,7 @@ const sampleTime = time.Second / dsp.Rate
 // been measured.
 type Stats struct {
 	Codec Codec
+	Suite string // of SRTP, as SDP names it; empty for plain RTP
 
 	// Counts of RTP packets.
 	Sent      uint64
@@ -20,7 +21,7 @@ type Stats struct {
 	Discarded uint64 // came too late to play
 	// Counts of RTP and RTCP datagrams that were dropped.
 	Foreign uint64 // not from the agreed address, or from a second source there
-	Invalid uint64 // malformed, or of a payload type that was not agreed
+	Invalid uint64 // malformed, not genuine, or of a payload type that was not agreed
 
 	Loss        float64       // the share that was lost or discarded, from 0 to 1
 	Jitter      time.Duration // RFC 3550 6.4.1
@@ -68,8 +69,8 @@ func (r *reporter) stats() Stats {
 	defer r.mu.Unlock()
 	c := r.counts()
 	s := Stats{
-		Codec: r.session.Codec,
-		Sent:  c.packets, Received: c.Received, Lost: c.Lost(), Discarded: c.Discarded,
+		Codec: r.session.Codec, Suite: r.session.Keys.Send.Suite.String(),
+		Sent: c.packets, Received: c.Received, Lost: c.Lost(), Discarded: c.Discarded,
 		Foreign: c.foreign + r.foreign, Invalid: c.invalid + r.invalid,
 		Jitter:      time.Duration(c.Jitter()) * sampleTime,
 		RoundTrip:   r.roundTrip,

@@ -9,14 +9,16 @@ import (
 
 	"github.com/nga-t/ngata/dsp"
 	"github.com/nga-t/ngata/sip/media/internal/event"
+	"github.com/nga-t/ngata/sip/media/internal/shield"
 )
 
 // A Stream is the RTP session of one call. Its audio-loop methods are harmless
 // before Configure and after Close.
 type Stream struct {
-	session  atomic.Pointer[Session] // nil before Configure and after Close
+	session  atomic.Pointer[setup] // nil before Configure and after Close
 	keepOpen atomic.Bool
 	keys     chan event.Report // from PlayKey
+	keyring  shield.Keyring
 	reports  *reporter
 	shared   sharedCounts
 
@@ -25,6 +27,12 @@ type Stream struct {
 	in       receiver
 	out      sender
 	echoLoss float64
+}
+
+// A setup is a session with the shield for its keys.
+type setup struct {
+	Session
+	shield *shield.Shield
 }
 
 // sharedCounts is the audio loop's last published copy of its counts.
@@ -53,8 +61,18 @@ func (s *Stream) Port() uint16 { return s.socket.local.Port() }
 // Configure applies a session from the next frame on.
 func (s *Stream) Configure(session Session) {
 	if s.reports.configure(session) {
-		s.session.Store(&session)
+		s.session.Store(&setup{session, s.keyring.Shield(session.Keys)})
 	}
+}
+
+// current returns the session, if there is one, and puts the socket under its keys.
+func (s *Stream) current() *Session {
+	now := s.session.Load()
+	if now == nil {
+		return nil
+	}
+	s.socket.shield = now.shield
+	return &now.Session
 }
 
 // Stats returns the figures for the call so far, or after Close, for all of it.
@@ -100,7 +118,7 @@ func (s *Stream) Close() {
 
 // Receive overwrites f with the far end's next frame, DTMF events included.
 func (s *Stream) Receive(f *dsp.Frame) {
-	session := s.session.Load()
+	session := s.current()
 	if session == nil {
 		*f = dsp.Frame{}
 		return
@@ -130,7 +148,7 @@ func (s *Stream) RelaysDTMF() bool {
 // been agreed, the key is sent in its place. Send is the stream's clock, so it
 // is due every frame, with silence if there is nothing to say.
 func (s *Stream) Send(f *dsp.Frame, key Key) {
-	session := s.session.Load()
+	session := s.current()
 	var tone event.Tone
 	if key.Symbol != 0 {
 		tone = event.Tone{Key: key.Symbol, Volume: uint8(max(0, min(math.Round(-key.Level), math.MaxUint8)))}
