@@ -48,6 +48,9 @@ type Adapter struct {
 	clock    wallClock
 	panel    panel
 
+	lastDomain string // the latest that any configuration had
+	callsEnded uint32
+
 	// For the console.
 	started  time.Time
 	capture  func(sip.Packet)
@@ -73,7 +76,7 @@ func Start(c *config.Config, o Options) (*Adapter, error) {
 		a.loop.Run()
 	}()
 	a.loop.Do(func() {
-		if a.agent, err = sip.Start(a.loop, o.Host, sipConfig(c, o.UserAgent), a.log); err != nil {
+		if a.agent, err = sip.Start(a.loop, o.Host, a.agentConfig(c), a.log); err != nil {
 			a.closePorts()
 			a.loop.Stop()
 			return
@@ -95,7 +98,7 @@ func (a *Adapter) Apply(c *config.Config) error {
 		return err
 	}
 	return a.do(func() error {
-		err := a.agent.Reconfigure(sipConfig(c, a.options.UserAgent))
+		err := a.agent.Reconfigure(a.agentConfig(c))
 		if err == nil {
 			a.adopt(c, s)
 		}

@@ -18,6 +18,8 @@ type call struct {
 	shown    bool   // the user has been alerted to it, with any display
 	dialled  string // of an outgoing call
 
+	delivered bool // the network has the whole number
+
 	began, answered time.Time
 }
 
@@ -38,6 +40,9 @@ func (l *line) dial(d services.Dial) {
 		target.Continues = l.ended
 	}
 	l.take(d.Leg, &call{Call: l.network.Dial(target), dialled: cmp.Or(d.Digits, d.Service), began: time.Now()})
+	if d.Emergency {
+		l.notifyCall("emergency", l.calls[d.Leg])
+	}
 }
 
 func (l *line) isSilent(c *call) bool { return len(l.adapter.sounds.profile.Cadence(c.alert)) == 0 }
@@ -46,11 +51,13 @@ func (l *line) take(leg services.Leg, c *call) {
 	l.calls[leg] = c
 	l.audio.Attach(c.Media())
 	l.log.Info("call began", "incoming", c.incoming)
+	l.notifyBegun(c)
 }
 
 func (l *line) answered(leg services.Leg) {
 	l.calls[leg].answered = time.Now()
 	l.log.Info("call answered")
+	l.notifyCall("answered", l.calls[leg])
 }
 
 // reject refuses a call that the line never took.
@@ -69,6 +76,6 @@ func (l *line) drop(leg services.Leg, o outcome) {
 }
 
 func (l *line) record(c *call, o outcome) {
-	l.history.add(c, o)
+	l.notifyEnded(l.remember(c, o))
 	l.log.Info("call ended", "incoming", c.incoming, "by_network", o.byNetwork, "cause", o.cause.String(), "status", o.status)
 }

@@ -77,6 +77,7 @@ func (l *line) hearOfMessages(m sip.Messages) {
 		l.showLamp(m)
 		l.lampSet = true
 	}
+	l.notifyMessages(m)
 	l.messages = m
 	l.provide()
 	l.settle()
@@ -87,6 +88,7 @@ func (l *line) hearOfMessages(m sip.Messages) {
 func (l *line) reviewMessages(was config.Line) {
 	lit := was.MessageLamp && l.messages.Waiting
 	if !sameUser(was, l.config) {
+		l.notifyMessages(sip.Messages{})
 		l.messages = sip.Messages{}
 	}
 	var shown sip.Messages

@@ -7,30 +7,34 @@ import (
 	"github.com/nga-t/ngata/sip/media"
 )
 
-// recentCalls is how many a line remembers.
-const recentCalls = 10
+// RecentCalls is how many a line remembers.
+const RecentCalls = 10
 
 // A Call is the record of one leg.
 type Call struct {
 	Incoming bool
 	// Party is the number dialled, or the caller's as the telephone may show
 	// it: a withheld one is not kept.
-	Party    string
-	Began    time.Time
-	Answered bool
-	Duration time.Duration // since the answer
+	Party     string
+	Began     time.Time
+	Delivered bool // of an outgoing call: the network has the whole number
+	Answered  bool
+	Duration  time.Duration // since the answer
 
 	Ended     bool
+	Serial    uint32 // counts the calls of all lines as they end, from 1
 	ByNetwork bool
 	Cause     sip.Cause
 	Status    int // the final response that refused it, if one did
 
+	Port  uint16 // ours, for RTP
 	Media media.Stats
 }
 
 // Totals are what a line has counted since it started.
 type Totals struct {
 	Answered, Unanswered uint64 // calls that have ended
+	In, Out              Tally
 
 	// RTP packets, as in [media.Stats].
 	Sent, Received, Lost, Discarded, Foreign, Invalid uint64
@@ -39,26 +43,58 @@ type Totals struct {
 	PortFailures, PortFaults uint64 // those that closed the port, and those that it got over
 }
 
+// A Tally counts the calls in one direction, those in progress too.
+type Tally struct {
+	Begun, Connected uint64
+	Failed           uint64 // ended before the answer
+	Dropped          uint64 // ended after it, though nobody hung up
+	Time             time.Duration
+}
+
+func (t *Tally) add(c Call) {
+	t.Begun++
+	t.Time += c.Duration
+	if c.Answered {
+		t.Connected++
+	}
+	switch {
+	case !c.Ended:
+	case !c.Answered:
+		t.Failed++
+	case c.Cause != sip.Cleared:
+		t.Dropped++
+	}
+}
+
 // A history is what a line remembers for the console.
 type history struct {
 	recent []Call // newest first
 	totals Totals
 }
 
-func (h *history) add(c *call, o outcome) Call {
-	record := c.describe()
+// remember takes note of a call that is over.
+func (l *line) remember(c *call, o outcome) Call {
+	h, record := &l.history, c.describe()
+	l.adapter.callsEnded++
+	record.Serial = l.adapter.callsEnded
 	record.Ended, record.ByNetwork, record.Cause, record.Status = true, o.byNetwork, o.cause, o.status
-	h.recent = append([]Call{record}, h.recent[:min(len(h.recent), recentCalls-1)]...)
+	h.recent = append([]Call{record}, h.recent[:min(len(h.recent), RecentCalls-1)]...)
 	if record.Answered {
 		h.totals.Answered++
 	} else {
 		h.totals.Unanswered++
 	}
-	h.totals.addPackets(record.Media)
+	h.totals.add(record)
 	return record
 }
 
-func (t *Totals) addPackets(s media.Stats) {
+func (t *Totals) add(c Call) {
+	if c.Incoming {
+		t.In.add(c)
+	} else {
+		t.Out.add(c)
+	}
+	s := c.Media
 	t.Sent += s.Sent
 	t.Received += s.Received
 	t.Lost += s.Lost
@@ -68,7 +104,7 @@ func (t *Totals) addPackets(s media.Stats) {
 }
 
 func (c *call) describe() Call {
-	record := Call{Incoming: c.incoming, Party: c.dialled, Began: c.began, Answered: !c.answered.IsZero()}
+	record := Call{Incoming: c.incoming, Party: c.dialled, Began: c.began, Delivered: c.delivered, Answered: !c.answered.IsZero()}
 	if c.incoming {
 		record.Party = partyOf(c.caller)
 	}
@@ -76,7 +112,7 @@ func (c *call) describe() Call {
 		record.Duration = time.Since(c.answered)
 	}
 	if stream := c.Media(); stream != nil {
-		record.Media = stream.Stats()
+		record.Port, record.Media = stream.Port(), stream.Stats()
 	}
 	return record
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/nga-t/ngata/board/internal/audio"
 	"github.com/nga-t/ngata/board/internal/config"
+	"github.com/nga-t/ngata/board/internal/journal"
 	"github.com/nga-t/ngata/internal/loop"
 	"github.com/nga-t/ngata/services"
 	"github.com/nga-t/ngata/sip"
@@ -20,7 +21,7 @@ type line struct {
 	log     *slog.Logger
 
 	machine *services.Machine
-	network *sip.Line
+	network *attachment
 	audio   *audio.Loop
 	port    *port
 
@@ -54,9 +55,11 @@ type line struct {
 func newLine(a *Adapter, number int, c config.Line) *line {
 	l := &line{adapter: a, number: number, config: c, log: a.log.With("line", number)}
 	l.open, l.shut = context.WithCancel(a.running)
-	l.machine = services.New(serviceSettings(c, a.sounds.profile), l.provision())
+	l.machine = services.New(l.serviceSettings(), l.provision())
 	l.audio = audio.New(audioSettings(c))
-	l.network = a.agent.AddLine(account(c), l.fromNetwork)
+	l.network = &attachment{line: l}
+	l.network.follow(config.Line{})
+	l.network.review()
 	l.openPort()
 	go l.forwardTelephoneEvents()
 	return l
@@ -67,7 +70,7 @@ func (l *line) configure(number int, c config.Line) {
 	l.number, l.config, l.log = number, c, l.adapter.log.With("line", number)
 	l.reviewMessages(was)
 	l.audio.Configure(audioSettings(c))
-	l.network.Reconfigure(account(c))
+	l.network.follow(was)
 	l.provide()
 }
 
@@ -79,7 +82,7 @@ func (l *line) provision() services.Provision {
 }
 
 func (l *line) provide() {
-	l.machine.Configure(serviceSettings(l.config, l.adapter.sounds.profile), l.provision())
+	l.machine.Configure(l.serviceSettings(), l.provision())
 }
 
 // step gives the machine an event and does what it says.
@@ -102,6 +105,7 @@ func (l *line) settle() {
 	if !l.needsPort() && !samePort(l.port.config, l.config) {
 		l.openPort()
 	}
+	l.network.review()
 	l.showDisplays()
 	l.retireIfFree()
 	l.adapter.panel.show(l.adapter.lines)
@@ -144,9 +148,11 @@ func (l *line) fromTelephone(e audio.Event) {
 	switch e.Kind {
 	case audio.OffHook:
 		l.offHook = true
+		l.notify(journal.Notice{Event: "off-hook"})
 		l.step(services.OffHook{})
 	case audio.OnHook:
 		l.offHook = false
+		l.notify(journal.Notice{Event: "on-hook"})
 		l.step(services.OnHook{})
 	case audio.Recall:
 		l.step(services.Recall{})

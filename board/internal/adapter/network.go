@@ -5,16 +5,18 @@ import (
 	"github.com/nga-t/ngata/sip"
 )
 
-// statusPortFailed refuses a call to a line whose port is out of order.
+// statusPortFailed refuses a call to a line whose port is out of order, or
+// which is out of service.
 const statusPortFailed = 480
 
 func (l *line) fromNetwork(e sip.Event) {
 	l.observeNetwork(e)
 	switch e := e.(type) {
 	case sip.Registration:
+		l.notifyRegistration(e.Registered)
 		l.registered = e.Registered
 		l.adapter.clock.hear(e.Date)
-		l.step(services.Registration{Registered: e.Registered, Excluded: e.Excluded})
+		l.step(services.Registration{Registered: e.Registered && l.config.InService(), Excluded: e.Excluded})
 	case sip.ProfileDiscarded:
 		l.profile = services.Profile{}
 		l.provide()
@@ -34,7 +36,10 @@ func (l *line) fromNetwork(e sip.Event) {
 	case sip.Incoming:
 		l.offer(e)
 	case sip.Progress:
-		l.about(e.Call, func(leg services.Leg) { l.step(services.Progress{Leg: leg, Ringback: e.Ringback}) })
+		l.about(e.Call, func(leg services.Leg) {
+			l.calls[leg].delivered = true
+			l.step(services.Progress{Leg: leg, Ringback: e.Ringback})
+		})
 	case sip.Answered:
 		l.about(e.Call, func(leg services.Leg) {
 			l.answered(leg)
@@ -73,7 +78,7 @@ func (l *line) about(c *sip.Call, f func(services.Leg)) {
 
 func (l *line) offer(e sip.Incoming) {
 	c := incomingCall(e)
-	if l.port.failure != nil || l.open.Err() != nil {
+	if l.port.failure != nil || l.open.Err() != nil || !l.network.takesCalls() {
 		l.reject(c, statusPortFailed)
 		return
 	}

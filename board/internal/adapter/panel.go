@@ -29,10 +29,14 @@ func (p *panel) configure(c config.Box, log *slog.Logger) {
 }
 
 func (p *panel) show(lines []*line) {
-	registered, inUse, message := box.On, box.Off, box.Off
+	registered, inUse, message := box.Off, box.Off, box.Off
 	for _, l := range lines {
-		if !l.registered {
+		switch {
+		case !l.config.InService():
+		case !l.registered:
 			registered = box.Blinking
+		case registered == box.Off:
+			registered = box.On
 		}
 		if l.offHook {
 			inUse = box.On

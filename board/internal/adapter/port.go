@@ -113,6 +113,9 @@ func (l *line) keepOpen(ctx context.Context, p *port) {
 			wait = firstPortRetry
 		}
 		l.adapter.loop.Post(func() {
+			if p.failure == nil {
+				l.raiseAlarm("port failed: "+err.Error(), 0)
+			}
 			p.device, p.failure, p.watched = nil, err, false
 			l.history.totals.PortFailures++
 			l.endTest("the port failed")

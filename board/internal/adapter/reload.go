@@ -1,6 +1,7 @@
 package adapter
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/nga-t/ngata/board/internal/config"
@@ -11,7 +12,7 @@ import (
 // changing either of the two, keeps the line and its calls.
 func (a *Adapter) adopt(c *config.Config, s *sounds) {
 	a.panel.configure(c.Box, a.log)
-	a.config, a.sounds = c, s
+	a.config, a.sounds, a.lastDomain = c, s, cmp.Or(c.SIP.Domain, a.lastDomain)
 
 	unclaimed, lines := a.allLines(), make([]*line, len(c.Lines))
 	for _, same := range []func(was, is config.Line) bool{sameUser, samePort} {
@@ -43,7 +44,7 @@ func (a *Adapter) adopt(c *config.Config, s *sounds) {
 
 func (a *Adapter) allLines() []*line { return slices.Concat(a.lines, a.retiring) }
 
-func sameUser(was, is config.Line) bool { return was.User == is.User }
+func sameUser(was, is config.Line) bool { return was.User == is.User && is.User != "" }
 
 // retireIfFree closes a line that is no longer configured, once its calls
 // are over and nobody is dialling one.

@@ -80,7 +80,7 @@ func (l *line) status() LineStatus {
 	for _, c := range l.calls {
 		if c != nil {
 			s.Calls = append(s.Calls, c.describe())
-			s.Totals.addPackets(s.Calls[len(s.Calls)-1].Media)
+			s.Totals.add(s.Calls[len(s.Calls)-1])
 		}
 	}
 	s.Calls = append(s.Calls, l.history.recent...)

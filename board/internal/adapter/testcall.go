@@ -32,6 +32,9 @@ func (a *Adapter) TestCall(ctx context.Context, number int, digits string, talkT
 		if l.isEmergency(digits) {
 			return errors.New("a test call never goes to an emergency number; use the telephone")
 		}
+		if err := l.requireService(); err != nil {
+			return err
+		}
 		if c.test, err = l.beginTest("call", answerTime); err != nil {
 			return err
 		}
@@ -45,7 +48,8 @@ func (a *Adapter) TestCall(ctx context.Context, number int, digits string, talkT
 				c.tell("Cleared, as " + why + ".")
 			}
 			l.audio.Detach(c.Media())
-			record = l.history.add(c.call, c.outcome)
+			record = l.remember(c.call, c.outcome)
+			a.loop.Defer(l.network.review)
 			close(c.news)
 		}
 		return nil

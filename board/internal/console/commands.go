@@ -74,6 +74,11 @@ func (c *Console) table() shell.Commands {
 			Detail:  "Breaks are measured in ms and keys in dBm0. Ctrl-C stops it.",
 		},
 		{
+			Name: "monitor", Args: "[LINE]", Reports: true, Run: c.monitor, Complete: c.lineFirst,
+			Summary: "show calls and registrations as they happen",
+			Detail:  "With -json it is for the router's own software: one object a line, in fixed words. Ctrl-C stops it.",
+		},
+		{
 			Name: "test", Args: "LINE", Reports: true, Run: c.test, Complete: c.lineFirst,
 			Summary: "measure the wiring with the driver's line tests",
 			Detail:  "The line is out of service for a few seconds, and the bell may tinkle.",

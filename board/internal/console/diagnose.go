@@ -124,7 +124,10 @@ func judge(all []evidence) diagnosis {
 	d := diagnosis{Healthy: true}
 	for _, e := range all {
 		line := lineDiagnosis{Line: e.Number}
-		for _, chain := range chains {
+		for i, chain := range chains {
+			if i == 0 && !e.Config.InService() { // it is not on the network at all
+				chain = accountChain
+			}
 			line.Findings = append(line.Findings, chain.follow(e)...)
 		}
 		d.Lines, d.Healthy = append(d.Lines, line), d.Healthy && line.first(fault) == ""

@@ -126,20 +126,13 @@ func (c *Console) trace(ctx context.Context, r *shell.Request) error {
 // follow shows a watcher's entries, for one line or all, and then closes it.
 func (c *Console) follow(ctx context.Context, r *shell.Request, w *journal.Watcher, line int) error {
 	defer w.Close()
-	for {
-		select {
-		case <-ctx.Done():
+	return w.Follow(ctx, func(e journal.Entry) error {
+		if line != 0 && e.Line != line {
 			return nil
-		case e := <-w.Entries():
-			if missed := w.Missed(); missed > 0 {
-				r.Say("(%d missed: the terminal is too slow)", missed)
-			}
-			if line != 0 && e.Line != line {
-				continue
-			}
-			if err := r.Show(c.entryOf(e)); err != nil {
-				return err
-			}
 		}
-	}
+		return r.Show(c.entryOf(e))
+	}, func(missed int) error {
+		r.Say("(%d missed: the terminal is too slow)", missed)
+		return nil
+	})
 }

@@ -33,6 +33,9 @@ type lineStatus struct {
 	User string `json:"user"`
 	Link link   `json:"link"`
 
+	Enabled bool     `json:"enabled"`
+	Lacks   []string `json:"lacks"` // the keys that an operator has yet to supply
+
 	Registered bool           `json:"registered"`
 	Proxy      netip.AddrPort `json:"proxy"`
 	Expires    seconds        `json:"expires_seconds"`
@@ -48,6 +51,8 @@ type lineStatus struct {
 	Services       []adapter.Service `json:"services"`
 	MessageWaiting bool              `json:"message_waiting"`
 	NewMessages    int               `json:"new_messages"`
+
+	outOfService string
 }
 
 type link struct {
@@ -109,11 +114,15 @@ func (c *Console) statusOf(s adapter.Status) statusReport {
 func lineStatusOf(l adapter.LineStatus) lineStatus {
 	s := lineStatus{
 		Line: l.Number, User: l.Config.User, Link: linkOf(l),
+		Enabled: !l.Config.Disabled, Lacks: append([]string{}, l.Config.Lacks...), outOfService: adapter.OutOfService(l.Config),
 		Registered: l.Registered, Proxy: l.Proxy, Expires: inSeconds(l.Expires), Next: inSeconds(l.Next),
 		Failure: failureText(l.Failure), Proxies: []proxyStatus{},
 		Port:    portStatus{Driver: l.Driver, Device: l.Device, Open: l.PortOpen, Lacks: l.PortLimits.Lacks()},
 		OffHook: l.OffHook, State: l.State, Test: l.Test, Services: l.Services,
 		MessageWaiting: l.Messages.Waiting, NewMessages: l.Messages.New,
+	}
+	if s.outOfService != "" {
+		s.Failure = "the line " + s.outOfService
 	}
 	for _, p := range l.Proxies {
 		s.Proxies = append(s.Proxies, proxyStatus{p.Address, inSeconds(p.Quarantine), failureText(p.Why)})
@@ -163,6 +172,10 @@ func (s statusReport) Print(w io.Writer) {
 		proxy, state := "NO: "+strings.SplitN(cmp.Or(l.Failure, "trying"), ":", 2)[0], l.State
 		if l.Registered {
 			proxy = l.Proxy.String()
+		} else if !l.Enabled {
+			proxy = "NO: disabled"
+		} else if len(l.Lacks) > 0 {
+			proxy = "NO: lacks " + strings.ReplaceAll(strings.Join(l.Lacks, " "), fmt.Sprintf("line.%d.", l.Line), "")
 		}
 		if !l.Port.Open {
 			state = "PORT NOT OPEN"
@@ -172,7 +185,7 @@ func (s statusReport) Print(w io.Writer) {
 }
 
 func (l lineStatus) print(w io.Writer) {
-	fmt.Fprintf(w, "Line %d  %s\n", l.Line, l.User)
+	fmt.Fprintf(w, "Line %d  %s\n", l.Line, cmp.Or(l.User, "(no account)"))
 	field(w, "Link", l.Link.String())
 	for i, p := range l.Proxies {
 		state := "available"
@@ -220,7 +233,12 @@ func (p portStatus) String() string {
 
 func (l lineStatus) registration() string {
 	text, next := "NO", "next try"
-	if l.Registered {
+	switch {
+	case l.outOfService != "" && l.Registered:
+		return "only until its calls are over, as " + l.Failure
+	case l.outOfService != "":
+		return "NO: " + l.Failure
+	case l.Registered:
 		text, next = fmt.Sprintf("yes, for %v", l.Expires), "refresh"
 	}
 	if l.Next > 0 {

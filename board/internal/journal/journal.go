@@ -31,9 +31,10 @@ type Kind string
 
 // The kinds.
 const (
-	Event   Kind = "event"   // a log record
-	Hook    Kind = "hook"    // something done at a telephone
-	Message Kind = "message" // a SIP datagram
+	Event    Kind = "event"   // a log record
+	Hook     Kind = "hook"    // something done at a telephone
+	Message  Kind = "message" // a SIP datagram
+	Notified Kind = "notice"  // a Notice
 )
 
 // An Entry is one thing that happened.
@@ -47,8 +48,11 @@ type Entry struct {
 	Sent     bool
 	From, To netip.AddrPort
 
-	order uint64 // since the clock may step
-	text  string // as it came: it is cleaned only if somebody looks
+	Notice *Notice // of that kind
+
+	missed uint32 // by a watcher, just before this one
+	order  uint64 // since the clock may step
+	text   string // as it came: it is cleaned only if somebody looks
 }
 
 // Text returns an event as one line, or a message as several.

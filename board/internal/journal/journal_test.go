@@ -89,7 +89,7 @@ func TestStalledReadersHoldUpNobody(t *testing.T) {
 		if len(kept) > messageBudget/500 || kept[0].Text() != "off-hook" || !strings.HasPrefix(kept[len(kept)-1].Text(), "OPTIONS 999") {
 			t.Errorf("kept %d entries, from %q", len(kept), kept[0].Text())
 		}
-		if missed := watcher.Missed(); missed != 1000-watchQueue || j.Unlogged() == 0 {
+		if missed := watcher.missed.Load(); missed != 1000-watchQueue || j.Unlogged() == 0 {
 			t.Errorf("the watcher missed %d and the log %d", missed, j.Unlogged())
 		}
 	})

@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"context"
 	"slices"
 	"sync/atomic"
 )
@@ -25,8 +26,29 @@ func (j *Journal) Watch(kind Kind) *Watcher {
 // Entries delivers the entries.
 func (w *Watcher) Entries() <-chan Entry { return w.entries }
 
-// Missed returns how many have been missed since it was last asked.
-func (w *Watcher) Missed() int { return int(w.missed.Swap(0)) }
+// Follow shows the entries until the context ends or a function fails. Where
+// some were missed it says how many, without waiting for the next.
+func (w *Watcher) Follow(ctx context.Context, show func(Entry) error, missed func(int) error) (err error) {
+	gap := func(n uint32) {
+		if n > 0 && err == nil {
+			err = missed(int(n))
+		}
+	}
+	for err == nil {
+		select {
+		case <-ctx.Done():
+			return nil
+		case e := <-w.entries:
+			if gap(e.missed); err == nil {
+				err = show(e)
+			}
+			if len(w.entries) == 0 {
+				gap(w.missed.Swap(0))
+			}
+		}
+	}
+	return err
+}
 
 // Close stops the deliveries.
 func (w *Watcher) Close() {
@@ -40,9 +62,10 @@ func (w *Watcher) offer(e Entry) {
 	if e.Kind != w.kind {
 		return
 	}
+	e.missed = w.missed.Swap(0)
 	select {
 	case w.entries <- e:
 	default:
-		w.missed.Add(1)
+		w.missed.Add(e.missed + 1)
 	}
 }
