@@ -67,11 +67,18 @@ func (h *Host) reroute(change func()) {
 	}
 }
 
-// OpenSockets counts the sockets of every kind that have not been closed.
+// OpenSockets counts the sockets of every kind that have not been closed. A
+// listener and a UDP socket that share a port count as one.
 func (h *Host) OpenSockets() int {
 	h.network.mu.Lock()
 	defer h.network.mu.Unlock()
-	return len(h.sockets) + len(h.listeners) + h.streams
+	count := len(h.sockets) + h.streams
+	for _, l := range h.listeners {
+		if !slices.ContainsFunc(h.sockets, func(s *socket) bool { return s.binding.Address == l.address }) {
+			count++
+		}
+	}
+	return count
 }
 
 // MediaSockets counts those of them that are for media.

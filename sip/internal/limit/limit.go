@@ -21,6 +21,7 @@ const (
 // Numbers of things in progress.
 const (
 	Proxies      = 16   // addresses taken from the configuration or DNS
+	Connections  = 16   // that proxies have made to us; the idlest makes way for a new one
 	CallsPerLine = 4    // a further INVITE gets 486
 	EarlyDialogs = 16   // for each INVITE; further forks are ignored until they answer
 	Pracks       = 8    // unanswered, in each early dialog

@@ -12,6 +12,9 @@ var secrets = regexp.MustCompile(`(?im)(?:inline[ \t]*:|^a=key-mgmt:[ \t]*\w+|^k
 // Mask returns a message with asterisks in place of its keys. Its length stays
 // the same, so that Content-Length holds. The original is not changed.
 func Mask(message []byte) []byte {
+	if !bytes.Contains(message, []byte("a=")) && !bytes.Contains(message, []byte("k=")) {
+		return message // most have no SDP, and the search is slow
+	}
 	found := secrets.FindAllSubmatchIndex(message, -1)
 	if found == nil {
 		return message

@@ -39,7 +39,7 @@ func splitMessages(data []byte, _ bool) (advance int, token []byte, err error) {
 // if its header is not all there yet.
 func messageSize(data []byte) (int, error) {
 	var length []byte
-	head := 0
+	head, inLength := 0, false
 	for line := range bytes.Lines(data) {
 		head += len(line)
 		if string(line) == "\r\n" || string(line) == "\n" {
@@ -49,9 +49,16 @@ func messageSize(data []byte) (int, error) {
 			}
 			return head + int(body), nil
 		}
+		if line[0] == ' ' || line[0] == '\t' { // the header above goes on (RFC 3261 7.3.1)
+			if inLength {
+				length = data[head-len(line)-len(length) : head]
+			}
+			continue
+		}
 		name, value, _ := bytes.Cut(line, []byte(":"))
 		name = bytes.TrimRight(name, " \t")
-		if length == nil && (bytes.EqualFold(name, []byte("Content-Length")) || bytes.EqualFold(name, []byte("l"))) {
+		inLength = length == nil && (bytes.EqualFold(name, []byte("Content-Length")) || bytes.EqualFold(name, []byte("l")))
+		if inLength {
 			length = value
 		}
 	}

@@ -13,7 +13,7 @@ import (
 // receive checks a message, cheapest test first.
 func (l *Layer) receive(data []byte, hop message.Hop) {
 	from := hop.Address
-	if !l.user.Trusts(from.Addr()) {
+	if !l.user.Trusts(from.Addr()) || l.check != nil && !hop.TCP {
 		l.counts.Foreign++
 		return
 	}
@@ -34,6 +34,9 @@ func (l *Layer) receive(data []byte, hop message.Hop) {
 	m, err := message.Parse(data, from)
 	if m != nil {
 		m.TCP = hop.TCP
+	}
+	if err == nil && hop.TCP && m.Status == 0 {
+		l.noteWayBack(from, m.Via.Port)
 	}
 	switch {
 	case err != nil:

@@ -4,8 +4,10 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"io"
+	"log/slog"
 	"net"
 	"net/netip"
 	"sync/atomic"
@@ -14,12 +16,13 @@ import (
 
 	"github.com/nga-t/ngata/internal/host"
 	"github.com/nga-t/ngata/internal/loop"
+	"github.com/nga-t/ngata/sip/internal/certificate"
 	"github.com/nga-t/ngata/sip/internal/limit"
 	"github.com/nga-t/ngata/sip/internal/message"
 )
 
 const (
-	// connectTimeout leaves room for four SYNs.
+	// connectTimeout leaves room for four SYNs. A handshake has as long again.
 	connectTimeout = 10 * time.Second
 	// reviewEvery is how often a connection must show that it is still of use.
 	reviewEvery = 2 * time.Minute
@@ -34,8 +37,8 @@ var (
 	errMoved   = errors.New("our address or route has changed")
 )
 
-// A stream is a connection to a proxy. One goroutine makes it and then writes,
-// and another reads, so that the loop waits for neither.
+// A stream is a connection to or from a proxy. One goroutine makes it and then
+// writes, and another reads, so that the loop waits for neither.
 type stream struct {
 	layer *Layer
 	peer  netip.AddrPort
@@ -49,20 +52,39 @@ type stream struct {
 	heard  uint64 // messages
 	review *loop.Timer
 	closed bool
+
+	accepted  bool // the proxy made it
+	lastHeard time.Time
+	halfPing  time.Time // when a lone CRLF came
 }
 
 // streamTo returns the connection to a peer, which may be still to be made.
 func (l *Layer) streamTo(peer netip.AddrPort) *stream {
+	if l.streams[peer] == nil {
+		peer = cmp.Or(l.waysBack[peer], peer)
+	}
 	if s := l.streams[peer]; s != nil {
 		return s
 	}
 	ctx, abort := context.WithCancel(context.Background())
+	s := l.newStream(peer, abort)
+	go s.run(ctx, l.streamBinding(), l.check)
+	return s
+}
+
+func (l *Layer) newStream(peer netip.AddrPort, abort context.CancelFunc) *stream {
 	s := &stream{layer: l, peer: peer, queue: make(chan []byte, limit.QueuedMessages), abort: abort}
 	s.route = s.presentRoute()
 	s.reviewLater()
 	l.streams[peer] = s
-	go s.run(ctx, host.Binding{Address: netip.AddrPortFrom(l.binding.Address.Addr(), l.local.Port()), Interface: l.binding.Interface, DSCP: l.binding.DSCP})
 	return s
+}
+
+// streamBinding is the socket's, with the port that it was given.
+func (l *Layer) streamBinding() host.Binding {
+	b := l.binding
+	b.Address = netip.AddrPortFrom(b.Address.Addr(), l.local.Port())
+	return b
 }
 
 // RoutesChanged gives up each connection whose route is not what it was.
@@ -71,6 +93,9 @@ func (l *Layer) RoutesChanged() {
 		if s.presentRoute() != s.route {
 			s.fail(errMoved)
 		}
+	}
+	if l.deaf || l.binding.Interface != "" { // which may have come, or been made anew
+		l.listen()
 	}
 }
 
@@ -81,7 +106,7 @@ func (s *stream) presentRoute() host.Route {
 
 func (s *stream) reviewLater() {
 	s.review = s.layer.loop.After(reviewEvery, func() {
-		if s.layer.user.Needs(s.peer) {
+		if s.layer.user.Needs(s.peer) || s.accepted && time.Since(s.lastHeard) < reviewEvery {
 			s.reviewLater()
 		} else {
 			s.close()
@@ -117,7 +142,11 @@ func (s *stream) fail(why error) {
 	if errors.Is(why, errFraming) {
 		l.counts.Malformed++
 	}
-	l.log.Info("SIP connection lost", "proxy", s.peer, "error", why)
+	level := slog.LevelInfo
+	if s.accepted && errors.Is(why, io.EOF) { // it is the proxy's to close
+		level = slog.LevelDebug
+	}
+	l.log.Log(context.Background(), level, "SIP connection lost", "proxy", s.peer, "error", why)
 	s.abort() // first, or the writer may close gently and keep the ports in use
 	s.close()
 	l.loop.Defer(func() { l.user.Disconnected(s.peer) })
@@ -126,17 +155,27 @@ func (s *stream) fail(why error) {
 func (s *stream) neverConnected(why error) {
 	if !s.closed {
 		s.layer.log.Debug("SIP connection not made", "proxy", s.peer, "error", why)
+		if errors.Is(why, errHandshake) {
+			s.layer.noteRefusal(s.peer, why)
+		}
 		s.close()
 		s.layer.user.Unconnectable(s.peer, why)
 	}
 }
 
-func (s *stream) run(ctx context.Context, from host.Binding) {
+func (s *stream) run(ctx context.Context, from host.Binding, check *certificate.Check) {
 	conn, err := s.connect(ctx, from)
+	if err == nil && check != nil {
+		conn, err = handshake(ctx, conn, check)
+	}
 	if err != nil {
 		s.layer.loop.Post(func() { s.neverConnected(err) })
 		return
 	}
+	s.serve(ctx, conn)
+}
+
+func (s *stream) serve(ctx context.Context, conn net.Conn) {
 	context.AfterFunc(ctx, func() { reset(conn) })
 	go s.read(conn)
 	for data := range s.queue {
@@ -151,9 +190,9 @@ func (s *stream) run(ctx context.Context, from host.Binding) {
 	}
 }
 
-// connect dials from the port that Via and Contact name. We accept no
-// connections, and this is how a proxy knows that it has one to that address
-// already (RFC 3261 18). If the port cannot be had, the alias in Via must do.
+// connect dials from the port that Via and Contact name. This is how a proxy
+// knows that it has a connection to that address already (RFC 3261 18). If the
+// port cannot be had, the alias in Via must do.
 func (s *stream) connect(ctx context.Context, from host.Binding) (net.Conn, error) {
 	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
@@ -167,6 +206,9 @@ func (s *stream) connect(ctx context.Context, from host.Binding) (net.Conn, erro
 
 // reset closes without lingering, so that the next connection can have the same ports.
 func reset(conn net.Conn) {
+	if secured, ok := conn.(*tls.Conn); ok {
+		conn = secured.NetConn()
+	}
 	if tcp, ok := conn.(*net.TCPConn); ok {
 		_ = tcp.SetLinger(0) // fails only if it is closed already
 	}
@@ -179,11 +221,24 @@ func (s *stream) read(conn net.Conn) {
 	messages.Split(splitMessages)
 	lend := s.layer.lender(func() {
 		if !s.closed {
-			s.heard++
-			s.layer.receive(messages.Bytes(), message.Hop{Address: s.peer, TCP: true})
+			s.take(messages.Bytes())
 		}
 	})
 	for messages.Scan() && lend() {
 	}
 	s.layer.loop.Post(func() { s.fail(cmp.Or(messages.Err(), io.EOF)) })
+}
+
+// take is given each message, and each run of blank lines between two.
+func (s *stream) take(data []byte) {
+	s.heard, s.lastHeard = s.heard+1, time.Now()
+	delete(s.layer.refusals, s.peer)
+	s.layer.receive(data, message.Hop{Address: s.peer, TCP: true})
+	switch {
+	case s.closed:
+	case data[0] == '\r', data[0] == '\n':
+		s.pong(data)
+	default:
+		s.halfPing = time.Time{}
+	}
 }

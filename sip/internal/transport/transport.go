@@ -1,22 +1,25 @@
-// Package transport carries SIP messages over UDP (ND1033 4.2) and TCP (ND1620
-// 4.5.2.2), and guards the control loop from what should not reach it. Of
-// ngata, it imports only host, loop, message and limit.
+// Package transport carries SIP messages over UDP (ND1033 4.2), TCP (ND1620
+// 4.5.2.2) and TLS, and guards the control loop from what should not reach it.
+// Of ngata, it imports only host, loop, message, certificate, sdes and limit.
 package transport
 
 import (
 	"log/slog"
+	"net"
 	"net/netip"
 
 	"github.com/nga-t/ngata/internal/host"
 	"github.com/nga-t/ngata/internal/loop"
+	"github.com/nga-t/ngata/sip/internal/certificate"
 	"github.com/nga-t/ngata/sip/internal/message"
+	"github.com/nga-t/ngata/sip/internal/sdes"
 )
 
 // A Layer is the UDP socket and the TCP connections that all lines share. It
 // belongs to the control loop.
 type Layer struct {
 	// Tap, if set, sees each message to or from a trusted address, other
-	// than those dropped for their rate.
+	// than those dropped for their rate. Keys for SRTP are masked.
 	Tap func(sent bool, peer netip.AddrPort, data []byte)
 
 	loop    *loop.Loop
@@ -29,6 +32,13 @@ type Layer struct {
 	streams map[netip.AddrPort]*stream
 	gate    gate
 	counts  Counts
+
+	listener net.Listener                      // nil if we take no connections
+	deaf     bool                              // for want of the port or the interface
+	waysBack map[netip.AddrPort]netip.AddrPort // from the far end of an accepted connection to where it listens
+
+	check    *certificate.Check        // nil without TLS
+	refusals map[netip.AddrPort]string // why TLS last failed
 }
 
 // A User is the layer above a transport.
@@ -46,7 +56,8 @@ type User interface {
 	Needs(peer netip.AddrPort) bool
 	// Disconnected says that a connection has been lost.
 	Disconnected(peer netip.AddrPort)
-	// Unconnectable says that one could not be made.
+	// Unconnectable says that one could not be made. The cause may be a
+	// [*certificate.Fault].
 	Unconnectable(peer netip.AddrPort, why error)
 }
 
@@ -55,7 +66,10 @@ type Counts struct{ Received, Sent, Foreign, Malformed, Shed uint64 }
 
 // New returns a transport that is not yet bound.
 func New(l *loop.Loop, h host.Host, log *slog.Logger, user User) *Layer {
-	return &Layer{loop: l, host: h, log: log, user: user, streams: map[netip.AddrPort]*stream{}}
+	return &Layer{
+		loop: l, host: h, log: log, user: user,
+		streams: map[netip.AddrPort]*stream{}, waysBack: map[netip.AddrPort]netip.AddrPort{}, refusals: map[netip.AddrPort]string{},
+	}
 }
 
 // Local returns the socket's address, which connections are made from too.
@@ -79,7 +93,7 @@ func (l *Layer) Send(data []byte, to message.Hop) Receipt {
 	case l.socket == nil:
 	case to.TCP:
 		return l.streamTo(to.Address).send(data)
-	default:
+	case l.check == nil:
 		l.sendDatagram(data, to.Address)
 	}
 	return Receipt{}
@@ -110,7 +124,7 @@ func (l *Layer) sent(data []byte, to netip.AddrPort) {
 
 func (l *Layer) tap(sent bool, peer netip.AddrPort, data []byte) {
 	if l.Tap != nil {
-		l.Tap(sent, peer, data)
+		l.Tap(sent, peer, sdes.Mask(data))
 	}
 }
 

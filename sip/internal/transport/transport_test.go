@@ -42,12 +42,14 @@ func frames(r io.Reader) (messages []string, err error) {
 
 func TestFraming(t *testing.T) {
 	const withBody, compact = "A\r\ncontent-length : 4\r\n\r\n\r\n\r\n", "B\nX: l: 9\nl:1\n\nx"
+	const folded = "C\r\nX: y\r\n l: 9\r\nContent-Length:\r\n \r\n\t2\r\nZ:\r\n 3\r\n\r\nab"
 	for _, c := range []struct {
 		stream string
 		want   []string
 		err    error
 	}{
 		{"\r\n\r\n" + withBody + compact + "\r\n" + options + options[:20], []string{withBody, compact, options}, nil},
+		{folded + options, []string{folded, options}, nil},
 		{options + "A\r\n\r\n" + options, []string{options}, errNoLength},
 		{"A\r\nl: -1\r\n\r\n", nil, errNoLength},
 		{"A\r\nl: 4294967296\r\n\r\n", nil, errNoLength},

@@ -37,17 +37,21 @@ func (l *Layer) Bind(b host.Binding) error {
 }
 
 func (l *Layer) open(b host.Binding) error {
-	socket, err := l.host.ListenSignalling(b)
+	heeding := b
+	heeding.HearICMP = true
+	socket, err := l.host.ListenSignalling(heeding)
 	if err != nil {
 		return err
 	}
 	l.closeSocket()
 	l.binding, l.socket, l.local = b, socket, socket.LocalAddr()
 	go l.readDatagrams(socket)
+	l.listen()
 	return nil
 }
 
 func (l *Layer) closeSocket() {
+	l.closeListener()
 	if l.socket != nil {
 		_ = l.socket.Close() // nothing is buffered
 		l.socket = nil
@@ -68,16 +72,25 @@ func (l *Layer) readDatagrams(socket host.SignallingConn) {
 		n      int
 		from   netip.AddrPort
 		err    error
+		lost   *host.Unreachable
 	)
 	lend := l.lender(func() {
-		if l.socket == socket {
+		switch {
+		case l.socket != socket:
+		case lost == nil:
 			l.receive(buffer[:n], message.Hop{Address: from})
+		case l.check == nil && l.user.Trusts(lost.To.Addr()):
+			l.log.Debug("SIP not delivered", "to", lost.To, "error", lost.Why)
+			if user, ok := l.user.(interface{ Unreachable(netip.AddrPort, error) }); ok {
+				user.Unreachable(lost.To, lost.Why)
+			}
 		}
 	})
 	for {
-		if n, from, err = socket.ReadFrom(buffer); errors.Is(err, net.ErrClosed) {
+		n, from, err = socket.ReadFrom(buffer)
+		if lost, _ = errors.AsType[*host.Unreachable](err); errors.Is(err, net.ErrClosed) {
 			return
-		} else if err != nil {
+		} else if err != nil && lost == nil {
 			time.Sleep(readErrorPause)
 		} else if !lend() {
 			return
