@@ -22,7 +22,7 @@ type Concealer struct {
 	history [concealSpan]int16
 	lost    int // frames in a row, up to silentAfter
 
-	past [concealSpan]float32 // the history when the loss began
+	past [concealSpan]int16 // the history when the loss began
 	loop pitchLoop
 }
 
@@ -47,14 +47,12 @@ func (c *Concealer) Process(f *Frame, lost bool) {
 }
 
 func (c *Concealer) invent(f *Frame) {
-	var step float32
+	var step int32
 	if c.lost == 0 {
-		for i, s := range c.history {
-			c.past[i] = float32(s)
-		}
+		c.past = c.history
 		pitch := findPitch(c.past[:])
 		c.loop = pitchLoop{pitch: pitch, length: pitch}
-		step = c.past[concealSpan-1] - c.past[concealSpan-1-pitch]
+		step = int32(c.past[concealSpan-1]) - int32(c.past[concealSpan-1-pitch])
 	}
 	before := c.loop
 	if c.lost > 0 && c.lost < mostPeriods { // one period for long would buzz
@@ -66,7 +64,7 @@ func (c *Concealer) invent(f *Frame) {
 		if i < overlap {
 			s = crossFade(before.next(&c.past)+step, s, i, overlap)
 		}
-		f[i] = saturate(s * c.fade(i))
+		f[i] = clamp(c.fade(s, i))
 	}
 }
 
@@ -74,40 +72,45 @@ func (c *Concealer) invent(f *Frame) {
 func (c *Concealer) rejoin(f *Frame) {
 	overlap := min(c.loop.pitch/4+(c.lost-1)*rejoinPerLoss, FrameSize)
 	for i := range overlap {
-		f[i] = saturate(crossFade(c.loop.next(&c.past)*c.fade(0), float32(f[i]), i, overlap))
+		f[i] = clamp(crossFade(c.fade(c.loop.next(&c.past), 0), int32(f[i]), i, overlap))
 	}
 }
 
-// fade returns the gain at sample i of the next lost frame.
-func (c *Concealer) fade(i int) float32 {
-	left := (silentAfter-c.lost)*FrameSize - i
-	return min(1, float32(left)/((silentAfter-1)*FrameSize))
+// fade scales s as sample i of the next lost frame.
+func (c *Concealer) fade(s int32, i int) int32 {
+	const span = (silentAfter - 1) * FrameSize
+	return s * int32(min((silentAfter-c.lost)*FrameSize-i, span)) / span
 }
 
 // next returns a sample. The end of the loop blends into what came before
 // its start, so that it closes without a click.
-func (l *pitchLoop) next(past *[concealSpan]float32) float32 {
+func (l *pitchLoop) next(past *[concealSpan]int16) int32 {
 	i, overlap := concealSpan-l.length+l.at, l.pitch/4
-	l.at = (l.at + 1) % l.length
-	if into := i - (concealSpan - overlap); into >= 0 {
-		return crossFade(past[i], past[i-l.length], into, overlap)
+	if l.at++; l.at == l.length {
+		l.at = 0
 	}
-	return past[i]
+	if into := i - (concealSpan - overlap); into >= 0 {
+		return crossFade(int32(past[i]), int32(past[i-l.length]), into, overlap)
+	}
+	return int32(past[i])
 }
 
 // crossFade returns step i of n on the way from one sound to another.
-func crossFade(from, to float32, i, n int) float32 {
-	return from + (to-from)*float32(i+1)/float32(n+1)
+func crossFade(from, to int32, i, n int) int32 {
+	return from + (to-from)*int32(i+1)/int32(n+1)
 }
 
 // findPitch returns the lag at which the end of x is most like itself.
-func findPitch(x []float32) int {
+func findPitch(x []int16) int {
 	start := len(x) - pitchWindow
-	pitch, best := longestPitch, float32(0)
+	earlier := x[start-shortestPitch+1:][:pitchWindow]
+	energy := inner(earlier, earlier)
+	pitch, best := longestPitch, logarithm(0)
 	for lag := shortestPitch; lag <= longestPitch; lag++ {
-		earlier := x[start-lag:][:pitchWindow]
-		if match := dot(x[start:], earlier); match > 0 {
-			if score := match * match / dot(earlier, earlier); score > best {
+		enters, leaves := int32(x[start-lag]), int32(x[len(x)-lag])
+		energy += int64(enters*enters - leaves*leaves)
+		if match := inner(x[start:], x[start-lag:]); match > 0 {
+			if score := 2*logOf(match) - logOf(energy); score > best {
 				pitch, best = lag, score
 			}
 		}

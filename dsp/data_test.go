@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -110,6 +111,7 @@ func TestDataIsNotAnnouncedBy(t *testing.T) {
 		"noise":              whiteNoise(rng, -15, 10*Rate),
 		"DTMF":               keying{row: -10, column: -8, on: 500 * perMs, off: 100 * perMs}.dial(rng, everyKey),
 		"caller display":     keyed(1300, 2100, 1200, Rate, func(n int) bool { return n > 300 && n < 480 || n%2 == 0 }),
+		"information tone":   sinusoid(950, -12, 0, 330*perMs).then(sinusoid(1400, -12, 0, 330*perMs), sinusoid(1800, -12, 0, 330*perMs)),
 		"Contact ID kissoff": sinusoid(1400, -12, 0, 800*perMs),
 	}
 	for name, s := range sounds {
@@ -118,7 +120,7 @@ func TestDataIsNotAnnouncedBy(t *testing.T) {
 		}
 	}
 	for hz := 300.0; hz <= 3400; hz += 25 {
-		if hz < 2050 || hz > 2275 {
+		if (hz < 2050 || hz > 2275) && !slices.Contains([]float64{975, 1300, 1650}, hz) { // those are answer tones and carriers
 			if slices.Contains(modes(sinusoid(hz, -10, 0, 2*Rate).then(quiet(Rate/10)), 1), Data) {
 				t.Errorf("a steady %v Hz is taken for data", hz)
 			}
@@ -147,5 +149,98 @@ func TestPlainFaxAfterV8GetsItsCancellerBack(t *testing.T) {
 	got := modes(answerTone(2100, -12, 0.2, 180, 450).then(quiet(75*perMs), v21Flags()), 1)
 	if got[250] != DataWithReversals || got[len(got)-1] != Data {
 		t.Errorf("%v, then %v", got[250], got[len(got)-1])
+	}
+}
+
+// machineIn returns what a detector makes of a sound, in noise 25 dB down.
+func machineIn(s signal, direction int) Machine {
+	var d DataDetector
+	for _, f := range s.plus(whiteNoise(seeded(len(s)), -39, len(s))).frames() {
+		var both [2]Frame
+		both[direction] = f
+		d.Process(&both[0], &both[1])
+	}
+	return d.Machine()
+}
+
+// typed sends characters of so many bits with no pause between them.
+func typed(rng *rand.Rand, bits int) func(int) bool {
+	return func(n int) bool { return n%(bits+2) == bits+1 || n%(bits+2) != 0 && rng.IntN(2) == 0 }
+}
+
+func alarmHandshake(low, high float64) signal {
+	return sinusoid(low, -14, 0, 95*perMs).then(quiet(105*perMs), sinusoid(high, -14, 0, 95*perMs))
+}
+
+func TestMachinesAreToldApart(t *testing.T) {
+	for offset := 0; offset < FrameSize; offset += 7 {
+		rng, answer := seeded(offset), sinusoid(2100, -14, 0, Rate).then(quiet(75*perMs))
+		lossy := alarmHandshake(1400, 2300)
+		clear(lossy.during(40, 50))
+		clear(lossy.during(230, 240))
+		for name, c := range map[string]struct {
+			sound signal
+			want  Machine
+		}{
+			"a calling fax":             {sinusoid(1100, -14, 0, Rate/2), Fax},
+			"an answering fax":          {answer.then(v21Flags(), keyed(1650, 1850, 300, Rate, typed(rng, 8))), Fax},
+			"V.22bis":                   {answer.then(carrier(rng, 1200, 600, 5*Rate), carrier(rng, 2400, 600, 5*Rate)), Modem},
+			"V.8 and V.34":              {answer.then(keyed(980, 1180, 300, Rate, typed(rng, 8)), carrier(rng, 1800, 2400, 5*Rate)), Modem},
+			"V.21 with an answer tone":  {answer.then(sinusoid(1650, -14, 0, 600*perMs)), TextphoneV21},
+			"V.21 at rest":              {sinusoid(986, -14, 0, 600*perMs), TextphoneV21},
+			"V.21 that types at once":   {keyed(980, 1180, 300, 600*perMs, typed(rng, 8)), TextphoneV21},
+			"and on the other channel":  {keyed(1650, 1850, 300, 600*perMs, typed(rng, 8)), TextphoneV21},
+			"V.21 at 110 bit/s":         {keyed(980, 1180, 110, 600*perMs, typed(rng, 8)), TextphoneV21},
+			"V.23 at rest":              {sinusoid(1300, -14, 0, Rate), TextphoneV23},
+			"V.23 that types at once":   {keyed(1300, 2100, 1200, 2*Rate, typed(rng, 8)), TextphoneV23},
+			"Baudot":                    {keyed(1400, 1800, 45, 500*perMs, typed(rng, 5)), TextphoneBaudot},
+			"Baudot, off pitch":         {keyed(1345, 1730, 50, 500*perMs, typed(rng, 5)), TextphoneBaudot},
+			"a low handshake":           {alarmHandshake(1360, 2235), Alarm},
+			"a high handshake":          {alarmHandshake(1440, 2365), Alarm},
+			"a handshake with two gaps": {lossy, Alarm},
+		} {
+			if got := machineIn(quiet(offset).then(c.sound, quiet(100*perMs)), offset%2); got != c.want {
+				t.Errorf("%s at offset %d: %q, want %q", name, offset, got, c.want)
+			}
+		}
+	}
+}
+
+// throughHandset cuts below 300 Hz, and lifts 3 kHz by 6 dB.
+func throughHandset(s signal) signal {
+	out := s.then()
+	for _, c := range [][2]float64{{1, 0.79}, {1, 0.79}, {0.38, 0}} { // a zero and a pole
+		var x1, y1 float64
+		for i, x := range out {
+			x1, y1 = x, x-c[0]*x1+c[1]*y1
+			out[i] = y1
+		}
+	}
+	return out.scaled(s.level() - out.level())
+}
+
+func TestSpeechThroughAHandsetEndsDataWithinFourSeconds(t *testing.T) {
+	for seed := range 20 {
+		speech := throughHandset(babble(seeded(seed), -26+float64(seed%3)*6, 4*Rate))
+		if got := modes(sinusoid(2100, -12, 0, Rate).then(speech), seed%2); got[99] != Data || got[len(got)-1] != Voice {
+			t.Errorf("voice %d: %v, then %v", seed, got[99], got[len(got)-1])
+		}
+	}
+}
+
+func TestTextphonesAndAlarmsMayPauseAndSendKeys(t *testing.T) {
+	rng := seeded(4)
+	keys := keying{row: -10, column: -8, on: 50 * perMs, off: 50 * perMs}.dial(rng, strings.Repeat(everyKey, 5))
+	for _, start := range []signal{keyed(1400, 1800, 45, Rate, typed(rng, 5)), alarmHandshake(1400, 2300)} {
+		for _, delay := range []int{13, 25, 37, 62, 80} {
+			sent := start.then(quiet(10*Rate), keys)
+			echo := quiet(delay * perMs).then(sent.scaled(-12)).frames()
+			var d DataDetector
+			for i, f := range sent.plus(whiteNoise(rng, -45, len(sent))).frames() {
+				if d.Process(&f, &echo[i]) == Voice && i > 100 {
+					t.Fatalf("with an echo after %d ms: voice in frame %d", delay, i)
+				}
+			}
+		}
 	}
 }
