@@ -45,6 +45,10 @@ func (o Options) openDriver(ctx context.Context, line config.Line) (slic.Port, e
 		return table.Open(ctx, line.Device)
 	case *config.Sim:
 		return openSim(line.Device, table)
+	case *config.DAHDI:
+		return openDAHDI(line.Device, table)
+	case *config.Airoha:
+		return openAiroha(line.Device, table)
 	case *config.Ag1171:
 		return openAg1171(line.Device, table)
 	case *config.Si3210:

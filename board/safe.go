@@ -12,9 +12,10 @@ import (
 )
 
 // MakeSafe is for a service manager to run once the adapter has been killed or
-// has crashed, and so could not close its ports. It holds each ProSLIC in reset
-// and takes each Ag1171 out of ring mode. It calls [Hardware.MakeSafe] for a
-// vendor's ports, and refuses while an adapter is listening on the control socket.
+// has crashed, and so could not close its ports. It holds each ProSLIC in reset,
+// takes each Ag1171 out of ring mode, and gives each DAHDI and Airoha port its
+// normal feed. It calls [Hardware.MakeSafe] for a vendor's ports, and refuses
+// while an adapter is listening on the control socket.
 func MakeSafe(configFile string, o Options) error { return o.makeSafe(configFile, openPin) }
 
 func (o Options) makeSafe(configFile string, openPin func(name string) (gpio.PinIO, error)) error {
@@ -46,6 +47,10 @@ func makeLineSafe(line config.Line, openPin func(name string) (gpio.PinIO, error
 			return nil
 		}
 		return table.MakeSafe(line.Device)
+	case *config.DAHDI:
+		return rest(openDAHDI(line.Device, table))
+	case *config.Airoha:
+		return rest(openAiroha(line.Device, table))
 	case *config.Ag1171:
 		return stopAg1171(line.Device, table, openPin)
 	case *config.Si3210:

@@ -36,7 +36,11 @@ func (s *Sound) check(fault func(key, problem string)) {
 	if s.Bits != 16 && s.Bits != 32 {
 		fault("bits", "use 16 or 32")
 	}
-	if s.Buffer%(10*ms) != 0 {
+	checkBuffer(s.Buffer, fault)
+}
+
+func checkBuffer(buffer time.Duration, fault func(key, problem string)) {
+	if buffer%(10*ms) != 0 {
 		fault("buffer", `use a multiple of 10 ms, such as "30ms"`)
 	}
 }
