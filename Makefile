@@ -12,7 +12,7 @@ BOARD = github.com/nga-t/ngata/board
 # Inlining adds 0.5 MB to the binary and as much to resident memory, so only the
 # runtime and the 10 ms path have it.
 INLINED = runtime internal/runtime/... internal/abi internal/goarch internal/sync sync/... math/... encoding/binary \
-	internal/poll time net/netip ./internal/host ./dsp ./slic ./slic/sim ./slic/alsa ./sip/media/... ./board/internal/audio ./internal/pair
+	internal/poll time net/netip ./internal/host ./dsp ./slic ./slic/sim ./slic/alsa ./slic/internal/chardev ./sip/media/... ./board/internal/audio ./internal/pair
 GCFLAGS = -gcflags=all=-l $(INLINED:%=-gcflags=%=)
 BUILD = CGO_ENABLED=0 go build -trimpath -buildvcs=false $(GCFLAGS) \
 	-ldflags '-s -w -X $(BOARD).version=$(VERSION) -X $(BOARD).commit=$(COMMIT)'
@@ -89,8 +89,10 @@ kernel-test:
 	$(call need,apt-get,apt)
 	$(call need,cpio,cpio)
 	$(call need,qemu-system-arm,qemu-system-arm)
+	$(call need,arm-linux-gnueabihf-gcc,gcc-arm-linux-gnueabihf libc6-dev-armhf-cross)
 	for architecture in armhf arm64; do \
 		internal/lab/interop/testdata/fetch-debian $$architecture $(TOOLS)/debian-$$architecture || exit; done
+	internal/lab/interop/testdata/build-dahdi $(TOOLS)/debian-armhf
 	NGATA_TOOLS=$(TOOLS) go test -tags interop,kernel -count=1 -timeout 60m -v -run TestKernel $(TESTFLAGS) ./internal/lab/interop
 
 # build/PLATFORM/PACKAGE.test is a package's tests, for a guest machine.

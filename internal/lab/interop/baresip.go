@@ -21,9 +21,9 @@ import (
 // baresip plays into a pipe, by ALSA's file device, and the pipe's reader is
 // its clock. A pipe makes room a page (256 ms) at a time, hence the long buffer.
 const baresipConfig = `
-sip_listen 127.0.0.1:%[2]d
+sip_listen %[4]s:%[2]d
 ctrl_tcp_listen 127.0.0.1:%[3]d
-net_interface 127.0.0.1
+net_interface %[4]s
 dns_server ` + DNS + `
 rtp_ports 30000-39999
 jitter_buffer_delay 2-4
@@ -58,7 +58,11 @@ type Softphone struct {
 func (r *Rig) Baresip(s Subscriber, proxy, codec string, packetTime time.Duration) *Softphone {
 	r.Helper()
 	name, port := fmt.Sprint("baresip", len(r.processes)), 6000+10*len(r.processes)
-	r.Write(name+"/config", fmt.Sprintf(baresipConfig, r.Path(name), port, port+5))
+	address := "127.0.0.1"
+	if host, _, _ := net.SplitHostPort(proxy); !net.ParseIP(host).IsLoopback() { // a guest must reach it too
+		address = host
+	}
+	r.Write(name+"/config", fmt.Sprintf(baresipConfig, r.Path(name), port, port+5, address))
 	r.Write(name+"/accounts", fmt.Sprintf(`<sip:%s@%s>;outbound="sip:%s";auth_pass="%s";audio_codecs=%s;ptime=%d`+"\n",
 		s.Identity(), Domain, proxy, Password, codec, packetTime.Milliseconds()))
 	r.record(s, name+"/voice.wav")

@@ -91,6 +91,12 @@ func TestStoppingClearsTheCall(t *testing.T) {
 	})
 }
 
+// demodulate has minimodem read the bytes that V.23 carries.
+func (r *Rig) demodulate(line []int16) string {
+	r.Save("line.wav", line)
+	return r.Exec("minimodem", "--rx", "--quiet", "--mark", "1300", "--space", "2100", "--file", "line.wav", "1200")
+}
+
 func TestMinimodemReadsTheCallerDisplay(t *testing.T) {
 	Run(t, func(r *Rig) {
 		ngata, alice := r.withAlice(Setup{})
@@ -99,10 +105,8 @@ func TestMinimodemReadsTheCallerDisplay(t *testing.T) {
 		alice.Dial(User)
 		ngata.Phone.Rings()
 		ngata.Phone.Tap(nil)
-		r.Save("line.wav", line)
 
-		// V.23. The modem gives bytes; the layout is that of ETSI EN 300 659-3.
-		data := r.Exec("minimodem", "--rx", "--quiet", "--mark", "1300", "--space", "2100", "--file", "line.wav", "1200")
+		data := r.demodulate(line) // the layout is that of ETSI EN 300 659-3
 		start := strings.Index(data, "\x80")
 		if start < 0 || len(data) < start+2 || len(data) < start+3+int(data[start+1]) {
 			r.Fatalf("no whole call set-up message in %q", data)

@@ -24,6 +24,9 @@ var (
 	arm64 = board{"arm64", "arm64", "qemu-system-aarch64", "cortex-a53"}
 )
 
+// unpacked is where fetch-debian left the board's kernel and layers.
+func (b board) unpacked() string { return filepath.Join(os.Getenv("NGATA_TOOLS"), "debian-"+b.debian) }
+
 // guestsProxy is on the far end of the guest's cable.
 const guestsProxy = "192.0.2.10:5060"
 
@@ -39,7 +42,7 @@ type guest struct {
 // which maps paths in the guest to paths here. The guest ends if it restarts.
 func boot(r *Rig, b board, layers []string, files map[string]string) *guest {
 	r.Patience = 2 * time.Minute // every instruction is emulated
-	debian, root := filepath.Join(os.Getenv("NGATA_TOOLS"), "debian-"+b.debian), r.Path("root")
+	debian, root := b.unpacked(), r.Path("root")
 	for _, layer := range layers {
 		r.Exec("cp", "-aT", filepath.Join(debian, layer), root)
 	}
