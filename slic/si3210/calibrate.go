@@ -4,29 +4,41 @@ import (
 	"context"
 	"errors"
 	"time"
+
+	"github.com/nga-t/ngata/slic/internal/proslic"
 )
 
 const (
-	calibrationLimit = 2 * time.Second
-	gainSettle       = 40 * time.Millisecond
-	maxGain          = 0x1F
+	calibrationLimit    = 2 * time.Second
+	gainSettle          = 40 * time.Millisecond
+	middleGain, maxGain = 0x10, 0x1F
+	primingTime         = 100 * time.Millisecond
 
 	peakSettle                  = 10 * time.Millisecond
 	minPeak, maxPeak, usualPeak = 2, 13, 8
 )
 
+// Steps are the two control registers, which choose what to calibrate.
+type steps struct{ first, second byte }
+
+var (
+	withGains    = steps{0x5F, 0x1E}
+	withoutGains = steps{0x47, 0x1E}
+	balanceOnly  = steps{0x40, 0x01}
+)
+
 // calibrate trims the line interface and the converter, and keeps the results.
 func (c *chip) calibrate(ctx context.Context) {
-	if c.options.LineDriver == si3201 {
-		// The chip cannot trim this driver's gains by itself, and they must be
-		// right before the balance is.
-		c.runCalibration(ctx, 0x47, 0x1E)
+	// The chip cannot trim an Si3201's gains by itself, and may fail to with
+	// transistors. They must be right before the balance is.
+	if c.options.LineDriver == si3201 || !c.tryCalibration(ctx, withGains) {
+		c.runCalibration(ctx, withoutGains)
+		c.write(regRingGain, middleGain)
+		c.write(regTipGain, middleGain)
 		c.trimGain(ctx, regRingGain, regQ5Current)
 		c.trimGain(ctx, regTipGain, regQ6Current)
-		c.runCalibration(ctx, 0x40, 0x01)
-	} else {
-		c.runCalibration(ctx, 0x5F, 0x1F)
 	}
+	c.calibrateBalance(ctx)
 
 	c.write(regConverterOffTime, calibrateConverter|byte(c.options.ConverterOffTime))
 	c.Sleep(ctx, peakSettle)
@@ -39,13 +51,27 @@ func (c *chip) calibrate(ctx context.Context) {
 	}
 }
 
-// runCalibration runs the steps that the two control registers select, and
-// tries once more if they do not finish.
-func (c *chip) runCalibration(ctx context.Context, control1, control2 byte) {
+// calibrateBalance first feeds the line for a moment, as the drivers that have
+// met real chips do.
+func (c *chip) calibrateBalance(ctx context.Context) {
+	c.write(regLinefeed, byte(proslic.ForwardActive))
+	c.Sleep(ctx, primingTime)
+	c.write(regLinefeed, byte(proslic.Open))
+	c.write(regBalanceEnable, balanceError)
+	c.runCalibration(ctx, balanceOnly)
+	c.write(regBalanceEnable, 0)
+}
+
+func (c *chip) tryCalibration(ctx context.Context, s steps) (finished bool) {
+	c.write(regCalibrate2, s.second)
+	c.write(regCalibrate1, s.first)
+	return c.Await(ctx, calibrationLimit, func() bool { return c.read(regCalibrate1) == 0 })
+}
+
+// runCalibration tries once more if the steps do not finish.
+func (c *chip) runCalibration(ctx context.Context, s steps) {
 	for range 2 {
-		c.write(regCalibrate2, control2)
-		c.write(regCalibrate1, control1)
-		if c.Await(ctx, calibrationLimit, func() bool { return c.read(regCalibrate1) == 0 }) {
+		if c.tryCalibration(ctx, s) {
 			return
 		}
 	}

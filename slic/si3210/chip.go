@@ -28,22 +28,26 @@ type chip struct {
 	calibration []byte // nil until the first calibration
 }
 
-func (c *chip) access(command, data byte) byte {
-	switch {
-	case c.chips == 1:
-		return c.Transfer(command, data)
-	case c.chips == maxChips && data == 0:
-		// To a chip that has been reset, this zero and the eighth chip's select
-		// byte would set daisy-chain mode, out of step for good. Part them.
-		return c.Transfer(1<<c.Address, command, data, nobody, regIdentity, daisyChain)
-	default:
-		return c.Transfer(1<<c.Address, command, data)
+// read pads with all ones, which a chained chip that is out of step takes for a read.
+func (c *chip) read(reg byte) byte {
+	if c.chips == 1 {
+		return c.Ask(readCommand|reg, 0xFF)
 	}
+	return c.Ask(1<<c.Address, readCommand|reg, 0xFF)
 }
 
-// read pads with all ones, which a chip that is out of step takes for a read.
-func (c *chip) read(reg byte) byte    { return c.access(readCommand|reg, 0xFF) }
-func (c *chip) write(reg, value byte) { c.access(reg, value) }
+func (c *chip) write(reg, value byte) {
+	switch {
+	case c.chips == 1:
+		c.Send(reg, value)
+	case c.chips == maxChips && value == 0:
+		// To a chip that has been reset, this zero and the eighth chip's select
+		// byte would set daisy-chain mode, out of step for good. Part them.
+		c.Send(1<<c.Address, reg, value, nobody, regIdentity, daisyChain)
+	default:
+		c.Send(1<<c.Address, reg, value)
+	}
+}
 
 // writeWord fills a pair of registers, low byte first.
 func (c *chip) writeWord(reg byte, value uint16) {
@@ -60,7 +64,7 @@ func (c *chip) writeWord(reg byte, value uint16) {
 // chain, both are addressed to nobody.
 func (c *chip) joinChain() {
 	if c.chips > 1 {
-		c.Transfer(nobody, regIdentity, daisyChain, nobody, regIdentity, daisyChain)
+		c.Send(nobody, regIdentity, daisyChain, nobody, regIdentity, daisyChain)
 	}
 }
 

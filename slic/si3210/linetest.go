@@ -13,9 +13,10 @@ import (
 // The chip's monitors are coarse, so these tests find gross faults only. They
 // are not the calibrated ones of GR-909.
 const (
-	testSettle   = 200 * time.Millisecond
-	testWindow   = 120 * time.Millisecond // three cycles of ringing, six of mains
-	testInterval = 2500 * time.Microsecond
+	testSettle     = 200 * time.Millisecond
+	testWindow     = 120 * time.Millisecond // three cycles of ringing, six of mains
+	testInterval   = 2500 * time.Microsecond
+	dischargeLimit = 3 * time.Second
 
 	foreignVolts = 10.0
 	leastCurrent = 2 * currentStep // mA; one step may be only an offset
@@ -77,12 +78,22 @@ func (c *chip) testSupply(ctx context.Context) slic.Finding {
 
 func (c *chip) testForeignVoltage(ctx context.Context) slic.Finding {
 	c.enter(ctx, proslic.Open)
-	volts := c.peak(ctx, func() float64 { return float64(max(c.read(regTipVolts), c.read(regRingVolts))) * senseStep })
+	volts := c.foreignVoltage(ctx)
 	f := slic.Finding{Verdict: slic.Passed, Value: volts, Unit: "V", Meaning: "nothing else feeds the wiring"}
 	if volts > foreignVolts {
 		f.Verdict, f.Meaning = slic.Failed, "something else feeds the wiring: disconnect it from the old exchange line"
 	}
 	return f
+}
+
+// foreignVoltage measures an open line, and gives the ringers' capacitors time
+// to lose what our own feed left in them.
+func (c *chip) foreignVoltage(ctx context.Context) (volts float64) {
+	c.Await(ctx, dischargeLimit, func() bool {
+		volts = c.peak(ctx, func() float64 { return float64(max(c.read(regTipVolts), c.read(regRingVolts))) * senseStep })
+		return volts <= foreignVolts
+	})
+	return volts
 }
 
 // testEarthFault feeds each wire alone, when only earth can take a current.

@@ -31,6 +31,7 @@ func TestLineTestsFindEachFault(t *testing.T) {
 		value    float64 // of the last test made
 	}{
 		{"good", model.Wiring{RingerOhms: 7000}, false, "[passed passed passed passed passed]", 9.6},
+		{"charged ringer", model.Wiring{RingerOhms: 7000, HoldsCharge: 1500 * ms}, false, "[passed passed passed passed passed]", 9.6},
 		{"no telephone", model.Wiring{}, false, "[passed passed passed passed doubtful]", 0},
 		{"exchange line", model.Wiring{ForeignVolts: 50}, false, "[passed failed skipped skipped skipped]", 50},
 		{"tip earthed", model.Wiring{TipEarth: 5000}, false, "[passed passed failed skipped skipped]", 9.3},

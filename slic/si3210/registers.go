@@ -17,6 +17,7 @@ const (
 	regAlarms           = 19
 	regInterruptEnables = 21 // to 23
 	regAlarmEnables     = 22
+	regBalanceEnable    = 23
 	regIndirectData     = 28 // and 29
 	regIndirectAddress  = 30
 	regIndirectBusy     = 31
@@ -67,6 +68,7 @@ const (
 	synthesisOn  = 0x08 // 10
 	converterOff = 0x10 // 14
 	powerAlarms  = 0xFC // 19, 22
+	balanceError = 0x04 // 23
 	meterOnce    = 0x14 // 35: oscillator on, until its timer ends
 
 	loopClosed  = 0x01 // 68

@@ -34,7 +34,7 @@ func NewBus(port spi.Port, reset gpio.PinOut, chips int) (*Bus, error) {
 	if chips < 1 || chips > maxChips {
 		return nil, fmt.Errorf("si3210: a bus has 1 to %d chips, not %d", maxChips, chips)
 	}
-	bus, err := proslic.NewBus(port, reset, 1)
+	bus, err := proslic.NewBus(port, reset, 1, chips > 1)
 	if err != nil {
 		return nil, fmt.Errorf("si3210: %w", err)
 	}

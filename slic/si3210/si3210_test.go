@@ -87,7 +87,7 @@ func TestRingOscillatorMatchesTheDataSheet(t *testing.T) {
 
 func TestStartUpRefusesABadBoard(t *testing.T) {
 	for cause, spoil := range map[string]func(*model.Line, *Options){
-		"look for a short on the board": func(l *model.Line, _ *Options) { l.Inject(model.LeakyBattery) },
+		"the old exchange line":         func(l *model.Line, _ *Options) { l.Wire(model.Wiring{ForeignVolts: 50}) },
 		"V instead of 75 V":             func(l *model.Line, _ *Options) { l.Inject(model.RunawayConverter) },
 		`lacks impedance "bt3"`:         func(_ *model.Line, o *Options) { o.Impedance = "bt3" },
 		"beyond a chain of 1":           func(_ *model.Line, o *Options) { o.Position = 1 },
@@ -100,6 +100,31 @@ func TestStartUpRefusesABadBoard(t *testing.T) {
 			rig.WantError(t, err, cause)
 			if !board.Line(0).State().Safe() || board.Err() != nil {
 				t.Errorf("%s: left in %+v, with %v", cause, board.Line(0).State(), board.Err())
+			}
+		})
+	}
+}
+
+func TestStartUpPutsUpWithWhatOtherDriversDo(t *testing.T) {
+	for name, c := range map[string]struct {
+		spoil   func(*model.Line)
+		reports []slic.Fault
+	}{
+		"a leak":                  {func(l *model.Line) { l.Inject(model.LeakyBattery) }, []slic.Fault{faultLeak}},
+		"no automatic gains":      {func(l *model.Line) { l.Inject(model.StuckGainCalibration) }, nil},
+		"charge left from before": {func(l *model.Line) { l.Wire(model.Wiring{HoldsCharge: 1500 * ms}) }, nil},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			board := model.NewSi3210(model.Si3210Design{})
+			c.spoil(board.Line(0))
+			for range 2 {
+				r := rig.New(t)
+				if r.Attach(open(t, board, r, boardValues())); !r.Audible() || !slices.Equal(r.Faults(), c.reports) {
+					t.Errorf("with %s the line is silent, or the wrong faults were reported", name)
+				}
+				if err := errors.Join(r.Port.Close(), board.Err()); err != nil {
+					t.Errorf("with %s: %v", name, err)
+				}
 			}
 		})
 	}
@@ -127,7 +152,7 @@ func TestRecoveryReusesTheCalibration(t *testing.T) {
 	onLine(t, model.Si3210Design{}, boardValues(), func(t *testing.T, r *rig.Rig, line *model.Line) {
 		line.Inject(model.SpontaneousReset)
 		r.Run(300 * ms)
-		if n := line.State().Calibrations; n != 1 || !r.Audible() {
+		if n := line.State().Calibrations; n != 2 || !r.Audible() {
 			t.Errorf("silent, or calibrated %d times", n)
 		}
 	})
@@ -171,7 +196,7 @@ func TestDumpShowsBothBanks(t *testing.T) {
 		var err error
 		r.While(func() { dump, err = r.Port.(slic.RegisterDumper).DumpRegisters(context.Background()) })
 		for _, want := range []slic.Register{
-			{Bank: "direct", Address: 64, Value: 0x22},
+			{Bank: "direct", Address: 71, Value: 0x02},
 			{Bank: "indirect", Address: 7, Value: 0x7E6D},
 			{Bank: "indirect", Address: 20, Value: 0x2600},
 			{Bank: "indirect", Address: 24, Value: 0x8C},

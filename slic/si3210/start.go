@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/nga-t/ngata/slic"
 	"github.com/nga-t/ngata/slic/internal/proslic"
 )
 
@@ -19,12 +20,17 @@ const (
 	leakFloor = 6 * senseStep // V left after leakTime, unless there is a short
 )
 
+const faultLeak slic.Fault = "battery leak"
+
 // Start follows the data sheet's order. A second Start is a recovery, perhaps
-// during a call, so it skips the leak test and reuses the calibration, which
+// during a call, so it skips the tests and reuses the calibration, which
 // could not be repeated with the handset lifted.
 func (c *chip) Start(ctx context.Context, fresh bool) error {
 	c.probe(fresh)
 	c.quieten()
+	if c.calibration == nil {
+		c.checkWiring(ctx)
+	}
 	c.loadIndirect(ctx)
 	c.prepareConverter()
 	c.startConverter(ctx)
@@ -115,12 +121,20 @@ func (c *chip) batteryGood(volts float64) bool {
 	return within(volts, c.options.BatteryVolts-batteryBelow, c.options.BatteryVolts+batteryAbove)
 }
 
-// testLeakage stops the converter and sees whether its capacitor holds.
+// checkWiring refuses to feed a pair that something else is feeding.
+func (c *chip) checkWiring(ctx context.Context) {
+	if volts := c.foreignVoltage(ctx); volts > foreignVolts {
+		c.Fail(fmt.Errorf("something else puts %.0f V on the wiring: disconnect it from the old exchange line", volts))
+	}
+}
+
+// testLeakage stops the converter and sees whether its capacitor holds. A board
+// that fails may well work, since the converter has just shown that it keeps up.
 func (c *chip) testLeakage(ctx context.Context) {
 	c.write(regPowerDown, converterOff)
 	c.Sleep(ctx, leakTime)
 	if c.battery() < leakFloor {
-		c.Fail(errors.New("the battery drains as soon as the converter stops: look for a short on the board"))
+		c.Report(faultLeak)
 	}
 }
 

@@ -20,9 +20,10 @@ type Board struct {
 }
 
 type patch struct {
-	code  []uint32
-	jumps [maxJumps]uint16
-	ram   []ramWord // the identifier, the later jumps and the support values
+	id      uint32
+	code    []uint32
+	jumps   [maxJumps]uint16
+	support []ramWord // each channel has its own copy of these
 }
 
 type ramWord struct {

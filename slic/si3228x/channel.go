@@ -21,6 +21,7 @@ const (
 // A channel is a [proslic.Chip].
 type channel struct {
 	proslic.Link
+	chip     *chip
 	board    *Board
 	pcmStart uint16
 
@@ -28,14 +29,12 @@ type channel struct {
 	target     int32 // the battery's, in the chip's own units
 }
 
-// access sends the control byte with the channel's five bits reversed, the
-// register, and the data twice.
-func (c *channel) access(control, reg, data byte) byte {
-	return c.Transfer(control|bits.Reverse8(byte(c.Address))>>3, reg, data, data)
-}
+// address is the channel's five bits, reversed, as the control byte has them.
+func (c *channel) address() byte { return bits.Reverse8(byte(c.Address)) >> 3 }
 
-func (c *channel) read(reg byte) byte    { return c.access(controlRead, reg, 0) }
-func (c *channel) write(reg, value byte) { c.access(controlWrite, reg, value) }
+// A frame is the control byte, the register, and the data twice.
+func (c *channel) read(reg byte) byte    { return c.Ask(controlRead|c.address(), reg, 0, 0) }
+func (c *channel) write(reg, value byte) { c.Send(controlWrite|c.address(), reg, value, value) }
 
 // writeWord fills a pair of registers, low byte first.
 func (c *channel) writeWord(reg byte, value uint16) {
@@ -51,6 +50,8 @@ func (c *channel) awaitRAM() {
 }
 
 func (c *channel) writeRAM(address uint16, value uint32) {
+	c.chip.access.take()
+	defer c.chip.access.give()
 	c.awaitRAM()
 	c.write(regRAMHigh, byte(address>>8)<<5)
 	for i := range byte(4) {
@@ -60,6 +61,8 @@ func (c *channel) writeRAM(address uint16, value uint32) {
 }
 
 func (c *channel) readRAM(address uint16) (value uint32) {
+	c.chip.access.take()
+	defer c.chip.access.give()
 	c.awaitRAM()
 	c.write(regRAMHigh, byte(address>>8)<<5)
 	c.write(regRAMLow, byte(address))
@@ -77,8 +80,11 @@ func (c *channel) readMagnitude(address uint16) int32 {
 	return max(value, -value)
 }
 
-// unlock opens the patch and converter RAM. The same sequence would lock it.
+// unlock opens the patch and converter RAM of both channels. The same sequence
+// would lock it.
 func (c *channel) unlock() {
+	c.chip.access.take()
+	defer c.chip.access.give()
 	if c.read(regLock)&unlocked == 0 {
 		for _, key := range []byte{2, 8, 14, 0} {
 			c.write(regLock, key)
@@ -123,6 +129,7 @@ func (c *channel) Stop() error {
 	}
 	opened := c.SetLinefeed(proslic.Open)
 	c.shutDown()
+	c.chip.running[c.Address%2].Store(nil)
 	return errors.Join(opened, c.Finish())
 }
 

@@ -119,7 +119,7 @@ func (p *parser) patchStatement(words []string) {
 	case "id":
 		p.once("id")
 		if p.shaped(words, "id VALUE") {
-			patch.ram = append(patch.ram, ramWord{ramPatchID, p.number(words[1], "the identifier", 0, maxRAMWord)})
+			patch.id = p.number(words[1], "the identifier", 0, maxRAMWord)
 		}
 	case "code":
 		if len(words) == 1 {
@@ -133,14 +133,11 @@ func (p *parser) patchStatement(words []string) {
 			index := p.number(words[1], "the index", 0, maxJumps-1)
 			p.once(fmt.Sprint("jump ", index))
 			patch.jumps[index] = uint16(p.number(words[2], "the target", 0, 0xFFFF))
-			if index >= registerJumps {
-				patch.ram = append(patch.ram, ramWord{ramJumps + uint16(index) - registerJumps, uint32(patch.jumps[index])})
-			}
 		}
 	case "ram":
 		if s, ok := p.write(words); ok {
 			p.once(fmt.Sprint("the patch's ram ", s.address))
-			patch.ram = append(patch.ram, ramWord{s.address, s.value})
+			patch.support = append(patch.support, ramWord{s.address, s.value})
 		}
 	default:
 		p.unknown(words[0], "id", "code", "jump", "ram")

@@ -3,6 +3,7 @@ package si3228x
 // Registers.
 const (
 	regIdentity      = 0
+	regClockStatus   = 3
 	regRAMBusy       = 4
 	regRAMHigh       = 5
 	regRAMData       = 6 // to 9
@@ -17,6 +18,7 @@ const (
 	regCalibrating   = 29
 	regLinefeed      = 30
 	regDetectors     = 34
+	regPowerSaving   = 47
 	regPatchEnable   = 81
 	regJumps         = 82 // to 97
 	regLock          = 126
@@ -27,9 +29,11 @@ const (
 const (
 	ramBattery       = 3
 	ramPatchID       = 448
+	ramScratch       = 449
 	ramBatteryTarget = 767
 	ramPatchAddress  = 1358
 	ramPatchData     = 1359 // advances the address
+	ramConverter     = 1538
 	ramJumps         = 1597 // for those that the registers cannot hold
 	lastRAM          = 1<<11 - 1
 )
@@ -39,6 +43,7 @@ const (
 	controlWrite = 0x20
 	controlRead  = 0x60
 
+	clocksGood  = 0x1F // 3, once its faults are cleared
 	pcmLinear   = 0x13 // 11: on, linear
 	powerAlarms = 0x03 // 20, 24
 	calibrating = 0x80 // 29
@@ -47,6 +52,8 @@ const (
 	loopClosed  = 0x02
 
 	unlocked = 0x01 // 126
+
+	converterOff = 0x100000 // RAM 1538
 )
 
 const (

@@ -29,7 +29,8 @@ const (
 
 // Options describe one channel.
 type Options struct {
-	// Position is the channel's number on its bus, from 0. A chip has two.
+	// Position is the channel's number on its bus, from 0. A chip has two, which
+	// must be given the same patch.
 	Position int
 	// PCMStart is the number of PCLK cycles from FSYNC to the channel's time
 	// slot: the bits of the slots before it, plus 1 with a short FSYNC.
@@ -40,17 +41,24 @@ type Options struct {
 
 // A Bus is the chips on one chip select and one reset line. Its lines may be
 // opened and closed in any order, from any goroutine.
-type Bus struct{ bus *proslic.Bus }
+type Bus struct {
+	bus   *proslic.Bus
+	chips *[(maxChannel + 1) / 2]chip
+}
 
 // NewBus connects to the chips. Reset may be nil if the board resets them
 // itself, once their clock is running. The caller closes port after the last
 // line.
 func NewBus(port spi.Port, reset gpio.PinOut) (*Bus, error) {
-	bus, err := proslic.NewBus(port, reset, 2)
+	bus, err := proslic.NewBus(port, reset, 2, false)
 	if err != nil {
 		return nil, fmt.Errorf("si3228x: %w", err)
 	}
-	return &Bus{bus}, nil
+	b := &Bus{bus, new([(maxChannel + 1) / 2]chip)}
+	for i := range b.chips {
+		b.chips[i].access, b.chips[i].patching = make(turn, 1), make(turn, 1)
+	}
+	return b, nil
 }
 
 // Open starts one channel, which takes a few seconds. It takes over pcm, which
@@ -60,12 +68,16 @@ func (b *Bus) Open(ctx context.Context, pcm slic.PCM, o Options) (slic.Port, err
 	if err := o.check(); err != nil {
 		return nil, errors.Join(fmt.Errorf("si3228x: %w", err), pcm.Close())
 	}
-	c := &channel{Link: proslic.Link{Bus: b.bus, Address: o.Position}, board: o.Board, pcmStart: uint16(o.PCMStart)}
+	c := b.channel(o)
 	port, err := proslic.Start(ctx, &c.Link, c, pcm)
 	if err != nil {
 		return nil, fmt.Errorf("si3228x: %w", err)
 	}
 	return port, nil
+}
+
+func (b *Bus) channel(o Options) *channel {
+	return &channel{Link: proslic.Link{Bus: b.bus, Address: o.Position}, chip: &b.chips[o.Position/2], board: o.Board, pcmStart: uint16(o.PCMStart)}
 }
 
 func (o Options) check() error {

@@ -34,6 +34,7 @@ func TestTheFileReachesTheChip(t *testing.T) {
 		r.While(func() { dump, err = r.Port.(slic.RegisterDumper).DumpRegisters(t.Context()) })
 		for _, want := range []slic.Register{
 			{Bank: "direct", Address: 45, Value: 0x33},
+			{Bank: "direct", Address: 47, Value: 0x10},
 			{Bank: "direct", Address: 96, Value: 0x56},
 			{Bank: "direct", Address: 97, Value: 0x04},
 			{Bank: "ram", Address: 448, Value: 0x1234567},
@@ -55,8 +56,8 @@ func TestAFileThatDoesNotSuitTheBoard(t *testing.T) {
 	for _, c := range [][3]string{
 		{"chip 0xCB", "chip 0xC3", "the chip is 0xcb but b is for 0xc3"},
 		{"ram 767 0x3C00000", "ram 766 1", "leaves the battery's target, RAM 767, at zero"},
-		{"0x700000 0x400000 50ms", "0x700000 0x100000 50ms", "b:22: still reads 0x400000 after 50ms"},
-		{"ram 1538 0x700000", "ram 1537 0x700000", "does not reach half its target"},
+		{"0x700000 0x400000 50ms", "0x700000 0x100000 50ms", "b:24: still reads 0x400000 after 50ms"},
+		{"ram 1538 0x700000", "ram 1537 0x700000", "does not reach 50 % of its target"},
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			board := model.NewSi3228x(2)
@@ -70,6 +71,24 @@ func TestAFileThatDoesNotSuitTheBoard(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAnUnsteadyClockIsRefused(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		board := model.NewSi3228x(2)
+		board.Line(1).Inject(model.UnsteadyClock)
+		_, err := open(t, board, rig.New(t), model.Si3228xBoardFile)
+		rig.WantError(t, err, "register 3 reads 0x0f")
+	})
+}
+
+func TestAFileWithOneStageStillServes(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		board, r := model.NewSi3228x(2), rig.New(t)
+		if !r.Attach(open(t, board, r, edited(t, "ram 1538 0x600000", ""))).Audible() || board.Err() != nil {
+			t.Errorf("silent, or %v", board.Err())
+		}
+	})
 }
 
 func TestBadOptions(t *testing.T) {

@@ -12,27 +12,24 @@ import (
 const (
 	calibrationLimit = 3 * time.Second
 	converterLimit   = 500 * time.Millisecond
+	overshootTime    = 50 * time.Millisecond
 )
 
 // Start interleaves the board file's steps with those that every board needs.
 func (c *channel) Start(ctx context.Context, fresh bool) error {
 	c.probe()
 	if !fresh {
-		// The converter must not run while its program is replaced.
-		c.write(regLinefeed, byte(proslic.Open))
-		c.write(regPCMMode, 0)
-		c.shutDown()
+		c.quieten()
 	}
-	c.unlock()
-	c.loadPatch(ctx)
+	c.startPatch(ctx)
 	c.run(ctx, sectionConfigure)
 	c.calibrate(ctx, [4]byte{0x00, 0x00, 0x01, 0x80})
-	c.run(ctx, sectionPowerUp)
-	c.checkBattery(ctx)
+	c.powerUp(ctx)
 	c.calibrate(ctx, [4]byte{0x00, 0xC0, 0x18, 0x80})
 	c.run(ctx, sectionFeed)
 	c.run(ctx, sectionRinging)
 	c.run(ctx, sectionImpedance)
+	c.calibrate(ctx, [4]byte{0x00, 0x40, 0x00, 0x80})
 
 	c.writeWord(regTransmitStart, c.pcmStart)
 	c.writeWord(regReceiveStart, c.pcmStart)
@@ -59,48 +56,13 @@ func (c *channel) probe() {
 			c.Fail(errors.New("the chip does not keep what is written: check the SPI wiring"))
 		}
 	}
-}
-
-// loadPatch enables the patch only once all of it has been read back.
-func (c *channel) loadPatch(ctx context.Context) {
-	p := &c.board.patch
-	c.write(regPatchEnable, 0)
-	c.writeRAM(ramPatchAddress, 0)
-	for _, word := range p.code {
-		c.writeRAM(ramPatchData, word<<patchShift)
-		c.Fail(ctx.Err())
+	c.write(regClockStatus, 0xFF)
+	if status := c.read(regClockStatus); status != clocksGood {
+		c.Fail(fmt.Errorf("register %d reads %#02x instead of %#02x: check that PCLK is steady, at a rate that the chip takes, and locked to FSYNC", regClockStatus, status, clocksGood))
 	}
-	for i, target := range p.jumps[:registerJumps] {
-		c.writeWord(regJumps+2*byte(i), target)
-	}
-	for _, s := range p.ram {
-		c.writeRAM(s.address, s.value)
-	}
-	c.awaitRAM()
-	c.write(regRAMHigh, 0)
-
-	c.verifyPatch(ctx)
-	c.write(regPatchEnable, 1)
-}
-
-func (c *channel) verifyPatch(ctx context.Context) {
-	p := &c.board.patch
-	verify := func(what string, index int, got, want uint32) {
-		if got != want {
-			c.Fail(fmt.Errorf("the patch's %s %d reads %#x instead of %#x: check the SPI wiring", what, index, got, want))
-		}
-		c.Fail(ctx.Err())
-	}
-	c.writeRAM(ramPatchAddress, 0)
-	for i, word := range p.code {
-		verify("word", i, c.readRAM(ramPatchData)>>patchShift, word)
-	}
-	for i, target := range p.jumps[:registerJumps] {
-		reg := regJumps + 2*byte(i)
-		verify("jump", i, uint32(c.read(reg))|uint32(c.read(reg+1))<<8, uint32(target))
-	}
-	for _, s := range p.ram {
-		verify("RAM location", int(s.address), c.readRAM(s.address), s.value)
+	const pattern = 0x15A5A5A5
+	if c.writeRAM(ramScratch, pattern); c.readRAM(ramScratch) != pattern {
+		c.Fail(errors.New("the chip's RAM does not keep what is written: check the SPI wiring and PCLK"))
 	}
 }
 
@@ -113,31 +75,61 @@ func (c *channel) calibrate(ctx context.Context, selection [4]byte) {
 	}
 }
 
-func (c *channel) checkBattery(ctx context.Context) {
+// powerUp lets no stage of the converter follow one that has not brought the
+// battery up, and leaves it near enough to its target for calibration.
+func (c *channel) powerUp(ctx context.Context) {
+	saving := c.read(regPowerSaving)
+	c.write(regPowerSaving, 0)
+	running := false
+	for _, s := range c.board.steps[sectionPowerUp] {
+		if s.action == actionWrite && s.location == (location{true, ramConverter}) {
+			if running {
+				c.awaitBattery(ctx, 50)
+			}
+			running = s.value&converterOff == 0
+		}
+		c.perform(ctx, s)
+	}
+	c.awaitBattery(ctx, 90)
+	if c.Await(ctx, overshootTime, func() bool { return c.readMagnitude(ramBattery) > c.target+c.target/4 }) {
+		c.Fail(fmt.Errorf("the converter goes far beyond its target: check [%s] and [%s] in %s", sectionConfigure, sectionPowerUp, c.board.name))
+	}
+	if c.read(regPowerSaving) == 0 { // or the file has set it meanwhile
+		c.write(regPowerSaving, saving)
+	}
+}
+
+func (c *channel) awaitBattery(ctx context.Context, percent int32) {
 	if c.target = c.readMagnitude(ramBatteryTarget); c.target == 0 {
 		c.Fail(fmt.Errorf("%s leaves the battery's target, RAM %d, at zero", c.board.name, ramBatteryTarget))
 	}
-	if !c.Await(ctx, converterLimit, func() bool { return c.readMagnitude(ramBattery) >= c.target/2 }) {
-		c.Fail(fmt.Errorf("the converter does not reach half its target: check its supply, and [%s] in %s", sectionPowerUp, c.board.name))
+	if !c.Await(ctx, converterLimit, func() bool { return c.readMagnitude(ramBattery) >= c.target/100*percent }) {
+		c.Fail(fmt.Errorf("the converter does not reach %d %% of its target: check its supply, and [%s] in %s", percent, sectionPowerUp, c.board.name))
 	}
 }
 
 // run carries out a section of the board file.
-func (c *channel) run(ctx context.Context, s section) {
-	for _, step := range c.board.steps[s] {
-		switch step.action {
-		case actionWrite:
-			c.store(step.location, step.value)
-		case actionWait:
-			c.Sleep(ctx, step.time)
-		case actionPoll:
-			var got uint32
-			if !c.Await(ctx, step.time, func() bool { got = c.load(step.location); return got&step.mask == step.value }) {
-				c.Fail(fmt.Errorf("%s:%d: still reads %#x after %v", c.board.name, step.line, got, step.time))
-			}
+func (c *channel) run(ctx context.Context, name section) {
+	for _, s := range c.board.steps[name] {
+		c.perform(ctx, s)
+	}
+	c.chip.access.take()
+	defer c.chip.access.give()
+	c.awaitRAM()
+}
+
+func (c *channel) perform(ctx context.Context, s step) {
+	switch s.action {
+	case actionWrite:
+		c.store(s.location, s.value)
+	case actionWait:
+		c.Sleep(ctx, s.time)
+	case actionPoll:
+		var got uint32
+		if !c.Await(ctx, s.time, func() bool { got = c.load(s.location); return got&s.mask == s.value }) {
+			c.Fail(fmt.Errorf("%s:%d: still reads %#x after %v", c.board.name, s.line, got, s.time))
 		}
 	}
-	c.awaitRAM()
 }
 
 func (c *channel) store(l location, value uint32) {

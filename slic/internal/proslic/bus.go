@@ -1,7 +1,7 @@
 package proslic
 
 import (
-	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -23,8 +23,10 @@ const (
 
 // A Bus is one chip select and one reset line, shared by the lines on them.
 type Bus struct {
-	reset gpio.PinOut
-	width int // bytes between rises of chip select
+	reset   gpio.PinOut
+	width   int // bytes between rises of chip select
+	batch   int // bytes in one message
+	chained bool
 
 	// claimed holds the set of addresses in use. Taking it out locks it.
 	claimed chan uint32
@@ -36,35 +38,49 @@ type Bus struct {
 }
 
 // NewBus connects to chips that want chip select raised every width bytes.
-// Reset may be nil.
-func NewBus(port spi.Port, reset gpio.PinOut, width int) (*Bus, error) {
-	conn, err := port.Connect(busSpeed, spi.Mode3, 8)
-	if err != nil {
-		return nil, fmt.Errorf("connecting to %s: %w", port, err)
-	}
-	b := &Bus{reset: reset, width: width, conn: conn, claimed: make(chan uint32, 1)}
+// Reset may be nil. Chained chips must be sent something while they answer.
+func NewBus(port spi.Port, reset gpio.PinOut, width int, chained bool) (*Bus, error) {
+	b := &Bus{reset: reset, width: width, chained: chained, batch: maxPackets, claimed: make(chan uint32, 1)}
 	b.claimed <- 0
+	var refusal, err error
+	if b.conn, refusal = port.Connect(busSpeed, spi.Mode3, 8); refusal == nil {
+		return b, nil
+	}
+	if chained {
+		return nil, fmt.Errorf("a daisy chain needs SPI mode 3 and full duplex; connecting to %s: %w", port, refusal)
+	}
+	// Mode 0 samples on the same edge, and is all that an MT7621 has. Nor can that
+	// raise chip select within a message. A chip that does not follow fails its
+	// probe, before anything is switched on.
+	if b.conn, err = port.Connect(busSpeed, spi.Mode0, 8); err != nil {
+		return nil, fmt.Errorf("connecting to %s: %w", port, errors.Join(refusal, err))
+	}
+	b.batch = width
 	return b, nil
 }
 
-// transfer sends bytes with no other line's in between, and returns the last
-// byte that came back.
-func (b *Bus) transfer(data []byte) (reply byte, err error) {
+// transfer sends bytes with no other line's in between. When it asks, the last
+// packet is the chip's to fill, and it returns the last byte of that.
+func (b *Bus) transfer(data []byte, ask bool) (reply byte, err error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for len(data) > 0 {
-		n := copy(b.out[:], data)
+		n := copy(b.out[:b.batch], data)
 		packets := b.packets[:n/b.width]
 		for i := range packets {
-			from, to := i*b.width, (i+1)*b.width
-			packets[i] = spi.Packet{W: b.out[from:to], R: b.in[from:to]}
+			packets[i] = spi.Packet{W: b.out[i*b.width : (i+1)*b.width]}
+		}
+		if data = data[n:]; ask && len(data) == 0 {
+			last := &packets[len(packets)-1]
+			if last.R = b.in[:b.width]; !b.chained {
+				last.W = nil // not every controller can do both at once
+			}
 		}
 		if err := b.conn.TxPackets(packets); err != nil {
 			return 0, err
 		}
-		reply, data = b.in[n-1], data[n:]
 	}
-	return reply, nil
+	return b.in[b.width-1], nil
 }
 
 // claim reserves an address. It resets the chips, and says so, only when no
@@ -105,64 +121,4 @@ func (b *Bus) driveReset(level gpio.Level, hold time.Duration) error {
 	}
 	time.Sleep(hold)
 	return nil
-}
-
-// A Link is one line's use of a bus. It remembers its first error and then
-// does nothing, so that a sequence reads like the data sheet and is checked
-// once, and no step runs after one that failed.
-type Link struct {
-	Bus     *Bus
-	Address int
-	err     error
-}
-
-// Transfer sends whole frames, uninterrupted, and returns the last byte that
-// came back, or zero after an error.
-func (l *Link) Transfer(data ...byte) (reply byte) {
-	if l.err == nil {
-		reply, l.err = l.Bus.transfer(data)
-	}
-	return reply
-}
-
-// Sleep waits between steps.
-func (l *Link) Sleep(ctx context.Context, d time.Duration) {
-	if l.err == nil {
-		l.err = sleep(ctx, d)
-	}
-}
-
-// Await asks done at intervals, and reports whether it came true in time.
-func (l *Link) Await(ctx context.Context, limit time.Duration, done func() bool) bool {
-	interval := min(limit/50, 10*time.Millisecond)
-	deadline := time.Now().Add(limit)
-	for l.err == nil {
-		// Read the clock first, so that a stalled process gets a last look.
-		late := time.Now().After(deadline)
-		if done() {
-			return l.err == nil
-		}
-		if late {
-			break
-		}
-		l.Sleep(ctx, interval)
-	}
-	return false
-}
-
-// Fail ends the sequence, unless an earlier error has.
-func (l *Link) Fail(err error) {
-	if l.err == nil {
-		l.err = err
-	}
-}
-
-// Failed reports whether the sequence has ended.
-func (l *Link) Failed() bool { return l.err != nil }
-
-// Finish returns the sequence's error, and readies the link for another.
-func (l *Link) Finish() error {
-	err := l.err
-	l.err = nil
-	return err
 }

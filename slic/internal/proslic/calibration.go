@@ -26,7 +26,7 @@ const idleTime = 10 * time.Second
 // nobody's way.
 func (k *keeper) calibrationDue(want demand) bool {
 	now := time.Now()
-	if k.offHook || want != demand(slic.FeedNormal) || k.applied != ForwardOnHook {
+	if k.offHook || want&^demandSound != demand(slic.FeedNormal) || k.applied != ForwardOnHook && k.applied != ForwardActive {
 		k.busy = now
 	}
 	switch {
@@ -36,7 +36,7 @@ func (k *keeper) calibrationDue(want demand) bool {
 	case k.applied != Open && k.hold == holdNone && now.After(k.settled):
 		k.calibration = calibrationGood
 	}
-	return k.calibration == calibrationSpoilt && now.Sub(k.busy) >= idleTime
+	return k.calibration == calibrationSpoilt && now.Sub(k.busy) >= idleTime && want&demandSound == 0
 }
 
 func (k *keeper) recalibrate(ctx context.Context) error {

@@ -40,7 +40,7 @@ func eachFamily(t *testing.T, lines int, test func(*testing.T, bench)) {
 	for name, build := range map[string]func(*testing.T) bench{
 		"si3210":  func(t *testing.T) bench { return si3210Bench(t, model.Si3210Design{Chips: lines}) },
 		"si3215":  func(t *testing.T) bench { return si3210Bench(t, model.Si3210Design{Chips: lines, Si3215: true}) },
-		"si3228x": func(t *testing.T) bench { return si3228xBench(t, lines) },
+		"si3228x": func(t *testing.T) bench { return si3228xOn(t, model.NewSi3228x(lines)) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
@@ -53,8 +53,11 @@ func eachFamily(t *testing.T, lines int, test func(*testing.T, bench)) {
 }
 
 func si3210Bench(t *testing.T, design model.Si3210Design) bench {
-	board := model.NewSi3210(design)
-	bus, err := si3210.NewBus(board, board.Reset(), design.Chips)
+	return si3210On(t, model.NewSi3210(design), design.Chips)
+}
+
+func si3210On(t *testing.T, board *model.Board, chips int) bench {
+	bus, err := si3210.NewBus(board, board.Reset(), chips)
 	must(t, err)
 	return bench{board, t, func(ctx context.Context, pcm slic.PCM, position, start int) (slic.Port, error) {
 		return bus.Open(ctx, pcm, si3210.Options{
@@ -64,12 +67,11 @@ func si3210Bench(t *testing.T, design model.Si3210Design) bench {
 	}}
 }
 
-func si3228xBench(t *testing.T, channels int) bench {
+func si3228xOn(t *testing.T, board *model.Board) bench {
 	path := filepath.Join(t.TempDir(), "board")
 	must(t, os.WriteFile(path, []byte(model.Si3228xBoardFile), 0o600))
 	file, err := si3228x.LoadBoard(path)
 	must(t, err)
-	board := model.NewSi3228x(channels)
 	bus, err := si3228x.NewBus(board, board.Reset())
 	must(t, err)
 	return bench{board, t, func(ctx context.Context, pcm slic.PCM, position, start int) (slic.Port, error) {

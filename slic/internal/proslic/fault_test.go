@@ -101,6 +101,8 @@ var lasting = []struct {
 	{"no clock", func(b bench) { b.Inject(model.NoClock) }, "PCLK", "PCLK"},
 	{"transfer error", func(b bench) { b.Inject(model.TransferError) }, "input/output", "input/output"},
 	{"dead converter", func(b bench) { b.Line(0).Inject(model.DeadConverter) }, "the converter", "the battery has"},
+	{"weak converter", func(b bench) { b.Line(0).Inject(model.WeakConverter) }, "the converter", ""},
+	{"runaway converter", func(b bench) { b.Line(0).Inject(model.RunawayConverter) }, "the converter", ""},
 	{"stuck calibration", func(b bench) { b.Line(0).Inject(model.StuckCalibration) }, "calibration does not finish", ""},
 	{"bad memory", func(b bench) { b.Line(0).Inject(model.BadMemory) }, "check the SPI wiring", ""},
 }
@@ -154,13 +156,13 @@ func TestABriefSilenceOnTheBusIsRiddenOut(t *testing.T) {
 }
 
 func TestANeighbourIsUndisturbed(t *testing.T) {
-	eachFamily(t, 3, func(t *testing.T, b bench) {
-		talker := b.line(1)
+	eachFamily(t, 5, func(t *testing.T, b bench) { // even positions, each on a chip of its own
+		talker := b.line(2)
 		talker.Lifted = true
 		talker.Run(50 * ms)
-		resets := b.Line(1).State().Resets
+		resets := b.Line(2).State().Resets
 		talker.While(func() {
-			for _, position := range []int{0, 2, 2} {
+			for _, position := range []int{0, 4, 4} {
 				r := b.line(position)
 				// A reset catches the bus at either half of a frame.
 				for range 2 {
@@ -177,12 +179,12 @@ func TestANeighbourIsUndisturbed(t *testing.T) {
 			}
 			twin := rig.New(t)
 			twin.Lifted = true // it shares the talker's wires
-			_, err := b.tryOpen(1, twin)
-			rig.WantError(t, err, "already uses position 1")
+			_, err := b.tryOpen(2, twin)
+			rig.WantError(t, err, "already uses position 2")
 		})
 		steady(t, talker, true)
 		wantFaults(t, talker)
-		if b.Line(1).State().Resets != resets || !talker.Audible() {
+		if b.Line(2).State().Resets != resets || !talker.Audible() {
 			t.Error("the call was cut off")
 		}
 	})

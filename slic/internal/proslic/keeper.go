@@ -149,15 +149,15 @@ func (k *keeper) choose(want demand, s Status) Linefeed {
 	lifted := k.offHook || s.offHook()
 	// Until feed has been on for a while, a lifted handset cannot be seen.
 	blind := k.applied == Open || time.Now().Before(k.settled)
-	reversed := want.feed() == slic.FeedReversed
+	reversed, active := want.feed() == slic.FeedReversed, lifted || want&demandSound == 0
 	switch {
 	case want.feed() == slic.FeedNone:
 		return Open
 	case want.ringing() && !k.spent && !lifted && !blind:
 		return Ringing
-	case lifted && reversed:
+	case active && reversed:
 		return ReverseActive
-	case lifted:
+	case active:
 		return ForwardActive
 	case reversed:
 		return ReverseOnHook

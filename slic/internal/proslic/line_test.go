@@ -5,10 +5,14 @@ import (
 	"io/fs"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
+	"github.com/nga-t/ngata/dsp"
+	model "github.com/nga-t/ngata/internal/lab/chipmodel/proslic"
 	"github.com/nga-t/ngata/slic"
 	"github.com/nga-t/ngata/slic/internal/proslic/rig"
+	"github.com/nga-t/ngata/slic/si3210"
 )
 
 func closed(n int) string { return strings.Repeat("1", n) }
@@ -209,5 +213,54 @@ func TestBusTrafficAtRest(t *testing.T) {
 				t.Errorf("want at most %d", c.most)
 			}
 		}
+	})
+}
+
+func TestAnIdleLineRestsAndLosesNothingByIt(t *testing.T) {
+	eachFamily(t, 1, func(t *testing.T, b bench) {
+		r := b.line(0)
+		rest := func(when string) {
+			t.Helper()
+			r.Drive.Sound, r.Drive.Ringing = dsp.Frame{}, false
+			if r.Run(7 * time.Second); !b.Line(0).State().Resting() || r.Finds.Feed != r.Drive.Feed {
+				t.Errorf("%s the line is in state %d", when, b.Line(0).State().Linefeed)
+			}
+		}
+		rest("at first")
+		r.Drive.Sound[79] = 1
+		if r.Run(20 * ms); r.Finds.Sound != r.Drive.Sound {
+			t.Error("the first frame of a display was lost")
+		}
+		rest("after sound")
+		for when, wake := range map[string]func(){
+			"a reversal": func() { r.Drive.Feed = slic.FeedReversed },
+			"a burst":    func() { r.Drive.Ringing = true; r.Run(400 * ms); r.Drive.Ringing = false },
+		} {
+			wake()
+			if r.Run(4 * time.Second); b.Line(0).State().Resting() {
+				t.Errorf("the line is not ready for a display after %s", when)
+			}
+			rest("after " + when)
+		}
+		r.Lifted = true
+		if r.Run(40 * ms); r.Sense.Loop != slic.LoopClosed {
+			t.Error("a lifted handset is not seen promptly")
+		}
+	})
+}
+
+func TestAControllerWithOnlyMode0AndHalfDuplexWillDo(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		old, recent := model.NewSi3210(model.Si3210Design{}), model.NewSi3228x(2)
+		old.SimplifyController()
+		recent.SimplifyController()
+		for _, b := range []bench{si3210On(t, old, 1), si3228xOn(t, recent)} {
+			if !b.line(0).Audible() {
+				t.Errorf("the %v is silent", b.Board)
+			}
+			must(t, b.Err())
+		}
+		_, err := si3210.NewBus(old, nil, 2)
+		rig.WantError(t, err, "a daisy chain needs")
 	})
 }

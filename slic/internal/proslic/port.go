@@ -21,7 +21,8 @@ type Port struct {
 	chip Chip
 	hook *hooklog.Log
 
-	demand  atomic.Uint32 // the last frame's feed and ringing
+	wakeful int           // frames for which sound is still expected
+	demand  atomic.Uint32 // the last frame's
 	written atomic.Uint32 // counts frames, to show that the audio loop is alive
 	wake    chan struct{}
 	jobs    chan func(context.Context, *keeper)
@@ -34,12 +35,21 @@ type Port struct {
 	close  func() error
 }
 
-// A demand is a [slic.Feed], plus demandRinging during a burst.
+// A demand is a [slic.Feed], and these.
 type demand uint32
 
-const demandRinging demand = 1 << 8
+const (
+	demandRinging demand = 1 << (8 + iota)
+	// demandSound is for on-hook transmission. It takes five times the current of
+	// the active state, which a box on its battery cannot spare for an idle line.
+	demandSound
+)
 
-func (d demand) feed() slic.Feed { return slic.Feed(d &^ demandRinging) }
+// wakefulFrames is how long sound is expected after any sign of it. It outlasts
+// the pause in any cadence, where caller display may come.
+const wakefulFrames = 600
+
+func (d demand) feed() slic.Feed { return slic.Feed(d & 0xFF) }
 func (d demand) ringing() bool   { return d&demandRinging != 0 && d.feed() != slic.FeedNone }
 
 // Start brings a chip up and returns its port, with the line open until the
@@ -62,6 +72,7 @@ func Start(ctx context.Context, link *Link, chip Chip, pcm slic.PCM) (*Port, err
 		cancel: cancel,
 		done:   make(chan struct{}),
 	}
+	link.faults = p.faults
 	p.close = sync.OnceValue(p.shutDown)
 	ready := make(chan struct{})
 	go p.keep(life, link, ready)
@@ -130,6 +141,13 @@ func (p *Port) Write(d *slic.Drive) error {
 	next := demand(d.Feed)
 	if d.Ringing {
 		next |= demandRinging
+	}
+	if d.Ringing || d.Feed != demand(p.demand.Load()).feed() || d.Sound != (dsp.Frame{}) {
+		p.wakeful = wakefulFrames
+	}
+	if p.wakeful > 0 {
+		p.wakeful--
+		next |= demandSound
 	}
 	p.written.Add(1)
 	if p.demand.Swap(uint32(next)) != uint32(next) {

@@ -89,10 +89,7 @@ func (k *keeper) mend(ctx context.Context, fault slic.Fault) error {
 	if time.Until(k.forgiven) > maxFaults*forgiveEvery {
 		return fmt.Errorf("repeated %s: check the wiring for a short or an earth, and the board's supply", fault)
 	}
-	select {
-	case k.faults <- fault:
-	default:
-	}
+	report(k.faults, fault)
 	if err := k.suspend(); err != nil {
 		return err
 	}

@@ -32,6 +32,7 @@ type Board struct {
 	lines  []*Line
 	broken []error
 
+	simple   bool // see SimplifyController
 	fault    BusFault
 	streams  int // open PCM streams; any one keeps the clock running
 	inReset  bool
@@ -72,6 +73,11 @@ func (b *Board) Inject(fault BusFault) {
 	b.locked = b.locked && fault != NoClock
 }
 
+// SimplifyController gives the board an SPI controller like the MT7621's: mode 0
+// only, one direction at a time, and chip select low for a whole message. The
+// chips are taken to follow mode 0, which is unconfirmed.
+func (b *Board) SimplifyController() { b.simple = true }
+
 // Err returns the rules that have been broken so far.
 func (b *Board) Err() error {
 	b.lock()
@@ -107,7 +113,10 @@ func (b *Board) reject(format string, args ...any) error {
 func (b *Board) Connect(speed physic.Frequency, mode spi.Mode, bits int) (spi.Conn, error) {
 	b.lock()
 	defer b.mu.Unlock()
-	if speed > b.family.maxSpeed || mode != spi.Mode3 || bits != 8 {
+	if b.simple && mode != spi.Mode0 {
+		return nil, errors.New("invalid argument")
+	}
+	if speed > b.family.maxSpeed || mode != spi.Mode3 && !b.simple || bits != 8 {
 		return nil, b.reject("needs 8-bit words in mode 3 at up to %v, not %d-bit in %v at %v", b.family.maxSpeed, bits, mode, speed)
 	}
 	return connection{b}, nil
@@ -140,10 +149,18 @@ func (c connection) TxPackets(packets []spi.Packet) error {
 		return c.reject("addressed within %v of reset", c.family.resetWait)
 	}
 	for _, p := range packets {
-		if len(p.W) != c.family.width || p.KeepCS || len(p.R) != 0 && len(p.R) != len(p.W) {
+		bothWays := len(p.W) != 0 && len(p.R) != 0
+		if bothWays && c.simple {
+			return errors.New("invalid argument")
+		}
+		if max(len(p.W), len(p.R)) != c.family.width || p.KeepCS || bothWays && len(p.R) != len(p.W) || c.simple && len(packets) > 1 {
 			return c.reject("chip select must rise after every %d bytes", c.family.width)
 		}
-		for i, in := range p.W {
+		for i := range c.family.width {
+			var in byte
+			if len(p.W) != 0 {
+				in = p.W[i]
+			}
 			if out := c.shift(in); len(p.R) != 0 {
 				p.R[i] = out
 			}

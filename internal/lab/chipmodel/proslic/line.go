@@ -43,13 +43,16 @@ type chip interface {
 type Line struct {
 	board *Board
 	chip  chip
-	now   time.Time
+	// chipLines are this line and any other of the same chip.
+	chipLines []*Line
+	now       time.Time
 
 	state    State
 	target   float64 // V that the converter aims at
 	request  byte
 	reversed bool // the last DC state's polarity
 	phase    int  // ms into a cycle of ringing
+	lastFed  time.Time
 	wiring   Wiring
 	defects  uint // a bit for each lasting Fault
 
@@ -77,12 +80,17 @@ type State struct {
 // Safe reports that the line is open and the converter stopped.
 func (s State) Safe() bool { return s.Linefeed == open && !s.Converter }
 
+// Resting reports that the line is fed, in the state that takes least power.
+func (s State) Resting() bool { return s.Linefeed == forwardActive || s.Linefeed == reverseActive }
+
 // Wiring is what is connected besides the telephone's hook. A zero is nothing.
 type Wiring struct {
 	RingerOhms          float64
 	LoopOhms            float64
 	TipEarth, RingEarth float64 // Ω
 	ForeignVolts        float64
+	// HoldsCharge is for how long the ringers keep the feed's voltage on an open line.
+	HoldsCharge time.Duration
 }
 
 // A Fault afflicts one line.
@@ -98,6 +106,10 @@ const (
 	StuckCalibration
 	BadMemory // one bit of indirect memory or patch RAM is stuck
 	Overload  // a power alarm whenever the line is fed
+
+	StuckGainCalibration // the Si3210's automatic one never ends
+	WeakConverter        // it reaches two thirds of its target
+	UnsteadyClock        // the Si3228x answers, but says so in R3
 )
 
 // Inject makes a fault happen now.
@@ -108,7 +120,9 @@ func (l *Line) Inject(fault Fault) {
 	case PowerAlarm:
 		l.chip.alarm()
 	case SpontaneousReset:
-		l.reset()
+		for _, channel := range l.chipLines {
+			channel.reset()
+		}
 	default:
 		l.defects |= 1 << fault
 	}
@@ -144,7 +158,7 @@ func (l *Line) Register(address int) byte {
 
 func (b *Board) addLine(newChip func(*Line) chip) {
 	l := &Line{board: b, now: time.Now(), wiring: Wiring{RingerOhms: 7000}}
-	l.chip = newChip(l)
+	l.chip, l.chipLines = newChip(l), []*Line{l}
 	l.chip.reset()
 	b.lines = append(b.lines, l)
 }
@@ -184,6 +198,9 @@ func (l *Line) advance(now time.Time) {
 	}
 	for ; now.Sub(l.now) >= time.Millisecond; l.now = l.now.Add(time.Millisecond) {
 		l.convert()
+		if l.state.Linefeed != open {
+			l.lastFed = l.now
+		}
 		if l.has(Overload) && l.state.Linefeed != open {
 			l.chip.alarm()
 		}
@@ -201,6 +218,8 @@ func (l *Line) convert() {
 	switch {
 	case s.Converter && l.has(RunawayConverter):
 		s.Battery += 4 * rampPerMilli
+	case s.Converter && l.has(WeakConverter):
+		s.Battery = min(s.Battery+rampPerMilli, l.target*2/3)
 	case s.Converter && !l.has(DeadConverter):
 		s.Battery = min(s.Battery+rampPerMilli, l.target)
 	case l.has(LeakyBattery) || l.has(DeadConverter):

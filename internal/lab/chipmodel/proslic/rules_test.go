@@ -47,6 +47,11 @@ func TestTheModelsRejectWrongFramingAndOrder(t *testing.T) {
 		{si3228x, nil, []byte{81, 0}, "while locked"},
 		{si3228x, nil, append(append(unlock, unlock...), 81, 0), "while locked"},
 		{si3228x, nil, append(unlock, 81, 1), "before it was loaded"},
+		{si3228x, append(writes(si3228x(), unlock...), []byte{0x30, 82}, []byte{1, 1}), nil, "through the chip's second channel"},
+		{si3228x, nil, append(unlock, 81, 1, 82, 1), "while a channel runs it"},
+		{si3228x, nil, append(unlock, 5, 5<<5, 6, 0, 10, 1359&0xFF), "before all 16 jumps were zeroed"},
+		{si3228x, nil, []byte{27, 0x40, 29, 0x80}, "before the impedance"},
+		{si3210, nil, []byte{97, 1, 96, 0x40}, "after feeding the line"},
 		{si3228x, nil, []byte{10, 3, 10, 3}, "R4 is busy"},
 		{si3228x, nil, []byte{27, 0xC0, 28, 0x18, 29, 0x80}, "without the battery"},
 	} {

@@ -40,12 +40,13 @@ type si3210 struct {
 	indirect [256]uint16
 	defined  [256]bool
 	staged   bool // R28 or R29 has been written since R30
+	primed   bool // the line has been fed since the gains were set
 
 	indirectDone, calibrationDone, gainSettled time.Time
 }
 
 func (c *si3210) reset() {
-	c.filled, c.staged, c.defined = 0, false, [256]bool{}
+	c.filled, c.staged, c.primed, c.defined = 0, false, false, [256]bool{}
 	c.r = [128]byte{
 		0: 0x05, 1: 0x08 | bit(c.design.Si3215, 0x80), 8: 0x02, 10: 0x08, 11: 0x33, 14: 0x10,
 		63: 0x54, 65: 0x61, 66: 0x03, 67: 0x1F, 69: 0x0A, 70: 0x0A, 72: 0x20, 73: 0x02, 74: 0x32, 75: 0x10,
@@ -136,6 +137,8 @@ func (c *si3210) ringerCurrent() float64 {
 
 func (c *si3210) wireVolts(ring bool) float64 {
 	switch {
+	case c.state.Linefeed == open && ring && c.now.Sub(c.lastFed) < c.wiring.HoldsCharge:
+		return 48
 	case c.state.Linefeed == open && ring:
 		return c.wiring.ForeignVolts
 	case c.state.Linefeed == open:
@@ -176,8 +179,10 @@ func (c *si3210) at(si3210, si3215 int) int {
 func (c *si3210) indirectBusy() bool { return time.Now().Before(c.indirectDone) }
 
 func (c *si3210) calibrating() bool {
-	return !c.calibrationDone.IsZero() && (c.has(StuckCalibration) || time.Now().Before(c.calibrationDone))
+	return !c.calibrationDone.IsZero() && (c.has(StuckCalibration) || c.stuckOnGains() || time.Now().Before(c.calibrationDone))
 }
+
+func (c *si3210) stuckOnGains() bool { return c.has(StuckGainCalibration) && c.r[96]&0x18 != 0 }
 
 // rightGain is what R98 and R99 must hold for this board's transistors.
 func (c *si3210) rightGain(reg int) byte { return byte(0x1B - 2*(reg-98) - c.position) }

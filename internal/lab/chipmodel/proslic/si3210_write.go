@@ -86,20 +86,24 @@ func (c *si3210) filters() []uint16 { return c.indirect[c.at(35, 22):][:5] }
 
 func (c *si3210) calibrate(steps byte) {
 	c.require(c.charged(), "calibration without the battery")
-	c.require(c.request == open && c.r[21]|c.r[22]|c.r[23] == 0, "calibration with the line fed or interrupts enabled")
+	balance := c.r[97]&1 != 0
+	c.require(c.request == open && c.r[21]|c.r[22] == 0 && c.r[23] == bit(balance, 4), "calibration with the line fed or the wrong interrupts enabled")
+	c.require(c.wiring.ForeignVolts == 0, "calibration against a foreign voltage")
 	c.require(slices.Min(c.filters()) == 0x8000, "calibration with the filters closed")
 	c.calibrationDone = time.Now().Add(400 * time.Millisecond)
 	c.state.Calibrations++
-	if steps&0x18 == 0x18 && !c.design.Si3201 {
+	if steps&0x18 == 0x18 && !c.design.Si3201 && !c.stuckOnGains() {
 		c.r[98], c.r[99] = c.rightGain(98), c.rightGain(99)
 	}
 	if steps&0x07 == 0x07 && c.r[97]&0x1E == 0x1E {
 		c.r[102] = 0x2A
 	}
-	if c.r[97]&1 != 0 {
+	if balance {
+		c.require(steps == 0x40 && c.r[97] == 1 && c.primed, "balance not calibrated by itself, after feeding the line")
 		c.require(c.gainsRight(), "balance calibrated before the gains")
 		c.r[100] = 0x15
 	}
+	c.primed = false
 	clear(c.defined[88:98]) // working memory is left dirty
 	clear(c.defined[194:212])
 }
@@ -113,11 +117,15 @@ func (c *si3210) checkLinefeed(state byte) {
 		return
 	}
 	c.require(c.state.Converter, "line fed without the converter")
+	c.require(c.r[67]&1 != 0, "line fed with no protection from power alarms")
+	if c.r[1]&0x20 == 0 && state == forwardActive && !c.calibrating() && c.gainsRight() && c.r[102] == 0x2A {
+		c.primed = true // out of service, for the balance calibration
+		return
+	}
 	c.require(!c.calibrating() && c.gainsRight() && c.r[100] == 0x15 && c.r[102] == 0x2A, "line fed before calibration")
 	c.require(c.r[107] >= 2 && c.r[107] <= 13, "line fed with R107 out of range")
 	c.require(slices.Max(c.filters()[1:]) < 0x8000, "line fed with the filters left open")
 	c.require(c.design.Si3215 || c.allDefined(88, 95) && c.defined[97] && c.allDefined(194, 211), "line fed with working memory dirty")
-	c.require(c.r[67]&1 != 0, "line fed with no protection from power alarms")
 	if state == ringing {
 		c.checkRinger()
 	}

@@ -2,6 +2,7 @@ package proslic
 
 import (
 	_ "embed"
+	"math/bits"
 	"time"
 
 	"periph.io/x/conn/v3/physic"
@@ -13,41 +14,45 @@ import (
 //go:embed si3228x.board
 var Si3228xBoardFile string
 
-// NewSi3228x returns a board of Si32282 channels, just powered up.
+// NewSi3228x returns a board with enough Si32282s for so many channels, just
+// powered up. Each has two.
 func NewSi3228x(channels int) *Board {
 	b := &Board{locked: true, family: family{
 		name: "Si3228x", maxSpeed: 12 * physic.MegaHertz, width: 2, resetLow: 200 * time.Microsecond, resetWait: 5 * time.Millisecond,
 	}}
-	for i := range channels {
-		var id byte
-		for n := range 5 {
-			id |= bit(i&(1<<n) != 0, 0x10>>n)
+	for first := 0; first < channels; first += 2 {
+		shared := new(si3228xCore)
+		for i := range shared.channels {
+			b.addLine(func(l *Line) chip {
+				shared.channels[i] = &si3228x{Line: l, core: shared, id: bits.Reverse8(byte(first+i)) >> 3}
+				return shared.channels[i]
+			})
 		}
-		b.addLine(func(l *Line) chip { return &si3228x{Line: l, id: id} })
+		b.lines[first].chipLines, b.lines[first+1].chipLines = b.lines[first:first+2], b.lines[first:first+2]
 	}
 	return b
 }
 
+// An si3228x is one channel.
 type si3228x struct {
 	*Line
+	core   *si3228xCore
 	id     byte // as it appears in the control byte
 	frame  [4]byte
 	filled int
 
 	r      [256]byte
 	ram    map[int]uint32
-	code   map[uint32]uint32
-	unread map[uint32]bool // patch words not yet read back
 	staged bool
-	keys   [4]byte // the last writes to R126
 
 	ramDone, calibrationDone time.Time
-	calibrated               int // 1 before the converter starts, 2 after
+	calibrated               int // 1 before the converter starts, 2 after, 3 with the impedance
 }
 
 func (c *si3228x) reset() {
-	*c = si3228x{Line: c.Line, id: c.id, ram: map[int]uint32{}, code: map[uint32]uint32{}, unread: map[uint32]bool{}}
-	c.r[0], c.r[3] = 0xCB, 0x1F
+	*c = si3228x{Line: c.Line, core: c.core, id: c.id, ram: map[int]uint32{}}
+	c.core.reset()
+	c.r[0], c.r[3] = 0xCB, 0xDF // with the faults of starting up still latched
 	c.target, c.state.LoopLimit = 0, 25
 }
 
@@ -86,7 +91,14 @@ func (c *si3228x) read(reg byte, last bool) byte {
 }
 
 func (c *si3228x) register(reg int) byte {
+	if reg >= 82 && reg <= 97 {
+		return c.core.jumps[reg-82]
+	}
 	switch reg {
+	case 3:
+		return c.r[3] &^ bit(c.has(UnsteadyClock), 0x10)
+	case 126:
+		return 2 | bit(c.core.unlocked, 1)
 	case 4:
 		return bit(c.ramBusy(), 1)
 	case 29:
@@ -101,12 +113,20 @@ func (c *si3228x) register(reg int) byte {
 
 func (c *si3228x) write(reg, value byte) {
 	c.require(reg < 5 || reg > 10 || !c.ramBusy(), "RAM registers written while R4 is busy")
-	c.require(reg < 81 || reg > 97 || c.unlocked(), "patch registers written while locked")
+	c.require(reg < 81 || reg > 97 || c.core.unlocked, "patch registers written while locked")
 	old := c.r[reg]
 	c.r[reg] = value
+	if reg >= 82 && reg <= 97 {
+		c.changePatch()
+		c.core.jumps[reg-82] = value
+	}
 	switch reg {
 	case 0:
 		c.r[0] = old
+	case 3:
+		c.r[3] = old &^ (value & 0xE0)
+	case 47:
+		c.require(value == 0 || !c.state.Converter || c.ram[1538] == 0x400000 && c.charged(), "power saving while the converter starts")
 	case 6, 7, 8, 9:
 		c.staged = true
 	case 10:
@@ -114,21 +134,19 @@ func (c *si3228x) write(reg, value byte) {
 	case 29:
 		c.calibrate()
 	case 30:
-		c.require(value == open || c.r[81] == 0 && len(c.code) == 0 || c.ready(), "line fed before it was set up")
+		c.require(value == open || c.r[81] == 0 && !c.state.Converter && c.calibrated == 0 || c.ready(), "line fed before it was set up")
 		c.setLinefeed(value & 7)
 	case 81:
 		c.require(!c.state.Converter, "patch switched with the converter running")
-		c.require(value == 0 || len(c.code) > 0 && len(c.unread) == 0 && c.ram[448] != 0,
-			"patch enabled before it was loaded and read back")
+		c.require(value == 0 || c.core.loaded(), "patch enabled before it was loaded and read back")
 		c.calibrated = 0
 	case 126:
-		c.keys = [4]byte{c.keys[1], c.keys[2], c.keys[3], value}
-		c.r[126] = old ^ bit(c.keys == [4]byte{2, 8, 14, 0}, 1)
+		c.core.turnKey(value)
 	}
 }
 
 func (c *si3228x) accessRAM(address int) {
-	c.require(address < 1024 || c.unlocked(), "protected RAM used while locked")
+	c.require(address < 1024 || c.core.unlocked, "protected RAM used while locked")
 	c.ramDone = time.Now().Add(10 * time.Microsecond)
 	if c.staged {
 		c.staged = false
@@ -148,27 +166,55 @@ func (c *si3228x) load(address int) uint32 {
 		// With an offset, so that a dead battery reads below zero.
 		return uint32(int32(c.state.Battery*ramVolt)-100) & (1<<29 - 1)
 	case 1359:
-		delete(c.unread, c.ram[1358])
-		c.ram[1358]++
-		return c.code[c.ram[1358]-1]
+		return c.core.readCode()
 	}
-	return c.ram[address]
+	return c.bank(address)[address]
+}
+
+// bank finds the memory that holds a word.
+func (c *si3228x) bank(address int) map[int]uint32 {
+	if address == 448 || address == 1358 || address == 1575 || address >= 1597 && address <= 1604 {
+		return c.core.ram
+	}
+	return c.ram
 }
 
 func (c *si3228x) store(address int, value uint32) {
-	switch address {
-	case 767:
+	switch {
+	case address == 767:
 		c.target = float64(value) / ramVolt
-	case 1359:
-		c.require(c.r[81] == 0 && value%512 == 0, "patch word unshifted, or written with the patch enabled")
-		c.code[c.ram[1358]], c.unread[c.ram[1358]] = value|uint32(bit(c.has(BadMemory), 1))<<12, true
-		c.ram[1358]++
-	case 1538:
-		c.state.Converter = value == 0x400000 && c.ram[1538] == 0x700000
-		c.require(!c.state.Converter || c.r[81] == 1 && c.calibrated > 0 && !c.calibrating(),
-			"converter started before the patch and the first calibration")
+	case address == 1359:
+		c.changePatch()
+		c.require(value%512 == 0, "patch word unshifted")
+		c.require(c.core.jumpsZeroed(), "patch code written before all 16 jumps were zeroed")
+		c.core.writeCode(value | uint32(bit(c.has(BadMemory), 1))<<12)
+	case address == 448 || address >= 1597 && address <= 1604:
+		c.changePatch()
+	case address == 1538:
+		c.stageConverter(value)
 	}
-	c.ram[address] = value
+	c.bank(address)[address] = value
+}
+
+func (c *si3228x) changePatch() {
+	first, second := c.core.channels[0], c.core.channels[1]
+	c.require(c == first, "patch written through the chip's second channel")
+	c.require(first.r[81]|second.r[81] == 0, "patch changed while a channel runs it")
+}
+
+// stageConverter follows RAM 1538 down from 0x700000, perhaps by way of 0x600000.
+func (c *si3228x) stageConverter(value uint32) {
+	was := c.ram[1538]
+	c.state.Converter = (value == 0x600000 || value == 0x400000) && (was == 0x700000 || was == 0x600000)
+	if c.state.Converter {
+		c.require(c.r[81] == 1 && c.calibrated > 0 && !c.calibrating(), "converter started before the patch and the first calibration")
+		c.require(was == 0x700000 || c.state.Battery >= c.target/2-1, "converter's second stage begun with the battery down")
+		c.require(c.r[47] == 0, "power saving while the converter starts")
+	}
+}
+
+func (c *si3228x) charged() bool {
+	return c.state.Converter && c.state.Battery > c.target*0.89 && c.state.Battery < c.target*1.3
 }
 
 func (c *si3228x) calibrate() {
@@ -177,22 +223,24 @@ func (c *si3228x) calibrate() {
 		c.require(!c.state.Converter, "first calibration with the converter running")
 		c.calibrated = 1
 	case [4]byte{0x00, 0xC0, 0x18, 0x80}:
-		c.require(c.calibrated == 1 && c.state.Converter && c.state.Battery > c.target/2-1, "second calibration without the battery")
+		c.require(c.calibrated == 1 && c.charged(), "second calibration without the battery")
 		c.calibrated = 2
+	case [4]byte{0x00, 0x40, 0x00, 0x80}:
+		c.require(c.calibrated == 2 && c.ram[653] != 0, "third calibration before the impedance")
+		c.calibrated = 3
 	default:
 		c.require(false, "an unknown calibration")
 	}
-	c.calibrationDone = time.Now().Add(200 * time.Millisecond)
+	c.calibrationDone = time.Now().Add(150 * time.Millisecond)
 	c.state.Calibrations++
 }
 
 // ready wants one value each of feed, ringing and impedance.
 func (c *si3228x) ready() bool {
-	return c.state.Converter && c.calibrated == 2 && !c.calibrating() && c.ram[634] != 0 && c.ram[844] != 0 && c.ram[653] != 0
+	return c.state.Converter && c.calibrated == 3 && !c.calibrating() && c.ram[634] != 0 && c.ram[844] != 0 && c.ram[653] != 0
 }
 
-func (c *si3228x) unlocked() bool { return c.r[126]&1 != 0 }
-func (c *si3228x) ramBusy() bool  { return time.Now().Before(c.ramDone) }
+func (c *si3228x) ramBusy() bool { return time.Now().Before(c.ramDone) }
 
 func (c *si3228x) calibrating() bool {
 	return c.calibrated > 0 && (c.has(StuckCalibration) || time.Now().Before(c.calibrationDone))
