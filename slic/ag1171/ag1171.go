@@ -152,6 +152,14 @@ func (p *port) stalled() {
 	p.stall.Reset(transientTime)
 }
 
+// Limits implements [slic.Limiter].
+func (p *port) Limits() slic.Limits {
+	if p.outputs.pins.PD == nil {
+		return slic.NoBreak
+	}
+	return 0
+}
+
 func (p *port) EchoDelay() time.Duration { return p.pcm.EchoDelay() }
 
 func (p *port) Close() error {

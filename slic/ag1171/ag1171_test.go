@@ -120,8 +120,8 @@ func TestWithoutPDTheFeedStays(t *testing.T) {
 	onModule(t, model.Faults{}, func(t *testing.T, m *model.Module, r *rig.Rig) {
 		r.Attach(ag1171.Open(m.PCM(r), ag1171.Pins{RM: m.RM, FR: m.FR, SHK: m.SHK}))
 		r.Drive.Feed = slic.FeedNone
-		if r.Run(100 * ms); r.Finds.Feed != slic.FeedNormal {
-			t.Errorf("the feed is %d", r.Finds.Feed)
+		if r.Run(100 * ms); r.Finds.Feed != slic.FeedNormal || slic.LimitsOf(r.Port) != slic.NoBreak {
+			t.Errorf("the feed is %d, and the port lacks %q", r.Finds.Feed, slic.LimitsOf(r.Port).Lacks())
 		}
 	})
 }

@@ -8,7 +8,7 @@ import (
 
 func ag1171Example() (manual, example string) {
 	manual = string(must(os.ReadFile("../../../docs/hardware.md")))
-	_, example, _ = strings.Cut(manual, "```toml\n")
+	_, example, _ = strings.Cut(string(must(os.ReadFile("../../../docs/ag1171.md"))), "```toml\n")
 	example, _, _ = strings.Cut(example, "```")
 	return manual, example
 }

@@ -36,14 +36,7 @@ var drivers = map[string]driver{
 	},
 	"si3210": func(_ *testing.T, phone pair.Telephone) (slic.Port, func() error, error) {
 		board := proslic.NewSi3210(proslic.Si3210Design{Chips: 1})
-		bus, err := si3210.NewBus(board, board.Reset(), 1)
-		if err != nil {
-			return nil, nil, err
-		}
-		port, err := bus.Open(context.Background(), board.Line(0).PCM(phone, 1), si3210.Options{
-			PCMStart: 1, LineDriver: "discrete", BatteryVolts: 75, ConverterPeriod: 0xFF, ConverterOffTime: 0x19,
-			PowerAlarms: [3]int{0x07C0, 0x2600, 0x1B80}, ThermalFilters: [3]int{0x8C, 0x100, 0x10},
-		})
+		port, err := openSi3210(board, phone)
 		return port, func() error { return judge(board.Err(), board.Line(0).State().Safe()) }, err
 	},
 	"si3228x": func(t *testing.T, phone pair.Telephone) (slic.Port, func() error, error) {
@@ -57,6 +50,17 @@ var drivers = map[string]driver{
 		port, err := bus.Open(context.Background(), board.Line(0).PCM(phone, 1), si3228x.Options{PCMStart: 1, Board: file})
 		return port, func() error { return judge(board.Err(), board.Line(0).State().Safe()) }, err
 	},
+}
+
+func openSi3210(board *proslic.Board, phone pair.Telephone) (slic.Port, error) {
+	bus, err := si3210.NewBus(board, board.Reset(), 1)
+	if err != nil {
+		return nil, err
+	}
+	return bus.Open(context.Background(), board.Line(0).PCM(phone, 1), si3210.Options{
+		PCMStart: 1, LineDriver: "discrete", BatteryVolts: 75, ConverterPeriod: 0xFF, ConverterOffTime: 0x19,
+		PowerAlarms: [3]int{0x07C0, 0x2600, 0x1B80}, ThermalFilters: [3]int{0x8C, 0x100, 0x10},
+	})
 }
 
 func judge(broken error, safe bool) error {
