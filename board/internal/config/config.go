@@ -8,6 +8,7 @@
 package config
 
 import (
+	"crypto/x509"
 	"log/slog"
 	"net/netip"
 	"time"
@@ -65,6 +66,8 @@ type SIP struct {
 	DNS       []netip.AddrPort
 	Expires   time.Duration
 	Transport string
+	Roots     *x509.CertPool // from ca_file; nil for the system's
+	MediaSec  bool
 	T1        time.Duration
 	KeepAlive time.Duration // zero for off
 	DSCP      uint8
@@ -77,6 +80,7 @@ type Media struct {
 	DSCP  uint8
 
 	Redundancy bool // offer RFC 2198
+	Encryption Encryption
 }
 
 // A PortRange includes both its ends.

@@ -66,7 +66,9 @@ func (c *Config) networkKeys() []Key {
 		{Name: "sip.proxies", Value: list(&c.SIP.Proxies, parseProxy), Follows: c.standInProxy},
 		{Name: "sip.dns", Value: list(&c.SIP.DNS, parseResolver)},
 		{Name: "sip.expires", Value: durationValue(&c.SIP.Expires, second, 168*hour), Follows: func() string { return c.profile().expires }},
-		{Name: "sip.transport", Value: choiceValue(&c.SIP.Transport, "udp", "tcp"), Follows: func() string { return c.profile().transport }},
+		{Name: "sip.transport", Value: choiceValue(&c.SIP.Transport, "udp", "tcp", TLS), Follows: func() string { return c.profile().transport }},
+		{Name: "sip.ca_file", Value: scalar(&c.SIP.Roots, quoted, readRoots)},
+		{Name: "sip.mediasec", Value: booleanValue(&c.SIP.MediaSec), Default: "false"},
 		{Name: "sip.t1", Value: durationValue(&c.SIP.T1, 10*ms, 4*second), Default: "500ms"}, // RFC 3261 17.1.1.1
 		{Name: "sip.keepalive", Value: durationOrOff(&c.SIP.KeepAlive, second, hour), Default: off},
 		{Name: "sip.dscp", Value: integerValue(&c.SIP.DSCP, 0, maxDSCP), Default: "26"}, // AF31
@@ -74,6 +76,7 @@ func (c *Config) networkKeys() []Key {
 		{Name: "media.ports", Value: scalar(&c.Media.Ports, quoted, parsePortRange), Default: "16384-16483"},
 		{Name: "media.dtmf", Value: choiceValue(&c.Media.DTMF, InBand, RFC4733), Follows: func() string { return string(c.profile().dtmf) }},
 		{Name: "media.redundancy", Value: booleanValue(&c.Media.Redundancy), Default: "false"},
+		{Name: "media.encryption", Value: choiceValue(&c.Media.Encryption, EncryptionOff, EncryptionOptional, EncryptionRequired), Follows: c.usualEncryption},
 		{Name: "media.dscp", Value: integerValue(&c.Media.DSCP, 0, maxDSCP), Default: "46"}, // EF
 	}
 }

@@ -34,6 +34,7 @@ func (d *decoder) findSlips() {
 			d.checkPath(s)
 		}
 	}
+	d.findWeakSecurity()
 }
 
 func (d *decoder) checkPassword(s Setting) {

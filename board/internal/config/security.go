@@ -1,0 +1,74 @@
+package config
+
+import (
+	"crypto/x509"
+	"fmt"
+	"os"
+)
+
+// TLS is the value of sip.transport that encrypts signalling.
+const TLS = "tls"
+
+// Encryption says whether calls use SRTP.
+type Encryption string
+
+// The values of media.encryption.
+const (
+	EncryptionOff      Encryption = off
+	EncryptionOptional Encryption = "optional"
+	EncryptionRequired Encryption = "srtp"
+)
+
+// maxCAFile is several times a bundle of every public authority.
+const maxCAFile = 2 << 20
+
+// readRoots reads sip.ca_file.
+func readRoots(path string) (*x509.CertPool, error) {
+	const mend = `name a file of certificates that each begin "-----BEGIN CERTIFICATE-----", or remove the key to trust the system's`
+	if path == "" {
+		return nil, nil
+	}
+	if info, err := os.Stat(path); err == nil && (!info.Mode().IsRegular() || info.Size() > maxCAFile) {
+		return nil, fmt.Errorf("%s is not a file of at most 2 MB; %s", path, mend)
+	}
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("%w; %s", err, mend)
+	}
+	roots := x509.NewCertPool()
+	if roots.AppendCertsFromPEM(text) {
+		return roots, nil
+	}
+	binary, err := x509.ParseCertificate(text) // as authorities often publish their roots
+	if err != nil {
+		return nil, fmt.Errorf("%s holds no certificate; %s", path, mend)
+	}
+	roots.AddCert(binary)
+	return roots, nil
+}
+
+// usualEncryption follows mediasec, which is an agreement to use SRTP.
+func (c *Config) usualEncryption() string {
+	if c.SIP.MediaSec {
+		return string(EncryptionRequired)
+	}
+	return off
+}
+
+// findWeakSecurity notes settings that protect less than they seem to.
+func (d *decoder) findWeakSecurity() {
+	c := d.config
+	const useTLS = `set sip.transport = "tls" if the provider takes it`
+	if c.SIP.MediaSec && c.Media.Encryption == EncryptionOff {
+		d.note("sip.mediasec", `it agrees to SRTP, which media.encryption turns off; set that to "srtp"`)
+	}
+	if c.SIP.Transport == TLS {
+		return
+	}
+	if c.Media.Encryption == EncryptionOptional || c.Media.Encryption == EncryptionRequired {
+		d.note(d.blame("media.encryption", "sip.mediasec"), "without TLS, whoever can read the signalling has the keys; %s", useTLS)
+	}
+	if c.SIP.Roots != nil {
+		d.note("sip.ca_file", "it is not used without TLS; %s", useTLS)
+	}
+}
