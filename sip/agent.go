@@ -4,52 +4,41 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
 	"slices"
 	"sync/atomic"
-	"time"
 
 	"github.com/nga-t/ngata/internal/host"
 	"github.com/nga-t/ngata/internal/loop"
+	"github.com/nga-t/ngata/sip/internal/access"
+	"github.com/nga-t/ngata/sip/internal/session"
 	"github.com/nga-t/ngata/sip/internal/transaction"
 	"github.com/nga-t/ngata/sip/internal/transport"
+	"github.com/nga-t/ngata/sip/internal/ua"
 	"github.com/nga-t/ngata/sip/media"
 )
 
 // An Agent is the SIP user agent of all lines.
 type Agent struct {
-	loop    *loop.Loop
-	host    host.Host
-	log     *slog.Logger
-	random  *rand.Rand
 	config  Config
-	dialect *dialect
+	core    *ua.Core
+	network *access.Network
+	board   *session.Switchboard
+	lines   []*Line
 
-	ctx    context.Context // ends lookups and the watch on routes
-	cancel context.CancelFunc
-
-	transport    *transport.Layer
-	transactions *transaction.Layer
-	pools        pools
-	ports        *media.Pool
-	taps         taps
-	reopening    *loop.Timer // for lost connections that no refresh will reopen
-
-	lines      []*Line // and each group, as a line that only registers
-	heartbeats map[signallingPath]*heartbeat
-	dialogs    map[dialogID]*dialog
-	callIDs    map[string]int // how many dialogs have each
-	counters   Counters
+	pools    pools
+	shed     uint64 // requests that a full pool has refused
+	mediaTap atomic.Pointer[func(Packet)]
+	cancel   context.CancelFunc // ends lookups and the watch on routes
 }
 
 // Start opens the socket. A missing link, address or DNS is not an error:
 // lines register when it comes.
 func Start(l *loop.Loop, h host.Host, c Config, log *slog.Logger) (*Agent, error) {
-	a := &Agent{loop: l, host: h, log: log, random: h.Random(), dialogs: map[dialogID]*dialog{}, callIDs: map[string]int{}}
-	a.heartbeats = map[signallingPath]*heartbeat{}
-	a.ctx, a.cancel = context.WithCancel(context.Background())
-	a.transport = transport.New(l, h, log, intake{a})
-	a.transactions = transaction.New(l, a.transport, c.T1)
+	core := &ua.Core{Loop: l, Host: h, Log: log, Random: h.Random()}
+	a := &Agent{core: core, network: access.New(core), board: session.New(core)}
+	core.Context, a.cancel = context.WithCancel(context.Background())
+	core.Transport = transport.New(l, h, log, intake{a})
+	core.Transactions = transaction.New(l, core.Transport, c.T1)
 	err := a.Reconfigure(c)
 	if err == nil {
 		err = a.watchRoutes()
@@ -68,76 +57,40 @@ func (a *Agent) Reconfigure(c Config) error {
 	if err != nil {
 		return err
 	}
-	was := a.transport.Local()
-	if err := a.transport.Bind(host.Binding{Address: c.Listen, Interface: c.Interface, DSCP: c.DSCP}); err != nil {
+	core, d := a.core, &dialects[c.Dialect]
+	had, socket := core.Settings, core.Transport.Local()
+	if err := core.Transport.Bind(host.Binding{Address: c.Listen, Interface: c.Interface, DSCP: c.DSCP}); err != nil {
 		return fmt.Errorf("listening for SIP on %s: %w", c.Listen, err)
 	}
-	old := a.config
-	a.config, a.dialect, a.transactions.T1 = c, &dialects[c.Dialect], c.T1
-	if a.ports == nil || c.mediaDiffers(old) {
-		a.ports = media.NewPool(a.host, media.PoolOptions{
-			First: c.FirstMediaPort, Last: c.LastMediaPort, Interface: c.Interface, DSCP: c.MediaDSCP, Tap: a.taps.forPool(c),
+	if a.board.Ports == nil || c.mediaDiffers(a.config) {
+		a.board.Ports = media.NewPool(core.Host, media.PoolOptions{
+			First: c.FirstMediaPort, Last: c.LastMediaPort, Interface: c.Interface, DSCP: c.MediaDSCP, Tap: a.tapForPool(c),
 		})
 	}
-	for r := range a.registrations {
-		r.reconfigured(old, a.transport.Local() != was || c.Interface != old.Interface)
-	}
+	a.config, core.Settings, core.Transactions.T1 = c, c.forCore(d), c.T1
+	a.board.Rules, a.board.Media = &d.calls, c.forMedia(d)
+	a.network.Reconfigure(c.forAccess(d), had, core.Transport.Local() != socket)
 	a.relocateCalls()
 	return nil
 }
 
-// registrations yields each once, however many lines share it.
-func (a *Agent) registrations(yield func(*registration) bool) {
-	for _, l := range a.lines {
-		if l.registers() && !yield(l.registration) {
-			return
-		}
-	}
-}
-
 func (a *Agent) relocateCalls() {
 	for _, l := range a.lines {
-		for _, c := range slices.Clone(l.calls) {
-			switch c.state {
-			case established:
-				c.dialog.relocate()
-			case calling:
-				c.out.emergency.relocate()
-			default:
-			}
-		}
+		l.calls.Relocate()
 	}
-}
-
-// Counters returns the totals so far.
-func (a *Agent) Counters() Counters {
-	c, t := a.counters, a.transport.Counts()
-	c.Received, c.Sent, c.Foreign = t.Received, t.Sent, t.Foreign
-	c.Malformed += t.Malformed
-	c.Shed += t.Shed
-	c.Dialogs, c.Transactions = len(a.dialogs), a.transactions.Len()
-	for _, l := range a.lines {
-		c.Calls += len(l.calls)
-	}
-	return c
 }
 
 // Close stops at once. To take leave of the network, close each line first.
 func (a *Agent) Close() {
 	a.cancel()
-	a.transport.Close()
+	a.core.Transport.Close()
 	for _, l := range slices.Clone(a.lines) {
-		l.hangUp()
+		l.calls.Close()
 		l.remove()
 	}
-	for _, d := range a.dialogs {
-		d.forget()
-	}
-	for _, h := range a.heartbeats {
-		h.timer.Stop()
-	}
-	a.reopening.Stop()
-	a.transactions.Close()
+	a.network.Close()
+	a.board.Close()
+	a.core.Transactions.Close()
 }
 
 // watchRoutes drives ND1033 4.4.4 and 4.4.5. A burst of changes is looked at once.
@@ -145,15 +98,13 @@ func (a *Agent) watchRoutes() error {
 	var due atomic.Bool
 	check := func() {
 		due.Store(false)
-		a.transport.RoutesChanged()
-		for r := range a.registrations {
-			r.routesChanged()
-		}
+		a.core.Transport.RoutesChanged()
+		a.network.RoutesChanged()
 		a.relocateCalls()
 	}
-	err := a.host.WatchRoutes(a.ctx, func() {
+	err := a.core.Host.WatchRoutes(a.core.Context, func() {
 		if due.CompareAndSwap(false, true) {
-			go a.loop.Post(check) // the host may be calling from the loop itself
+			go a.core.Loop.Post(check) // the host may be calling from the loop itself
 		}
 	})
 	if err != nil {
@@ -161,9 +112,3 @@ func (a *Agent) watchRoutes() error {
 	}
 	return nil
 }
-
-// upTo returns a random time shorter than d.
-func (a *Agent) upTo(d time.Duration) time.Duration { return time.Duration(a.random.Int64N(int64(d))) }
-
-// token returns a new tag, branch or half of a Call-ID.
-func (a *Agent) token() string { return fmt.Sprintf("%016x", a.random.Uint64()) }

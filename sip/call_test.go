@@ -148,7 +148,7 @@ func TestTraceFallsBackToPlainSDP(t *testing.T) {
 		if root, err := body.XML(xml.Data); err != nil || root.FindElement("request/McidRequestIndicator").Text() != "1" {
 			r.t.Errorf("no MCID request (%v) in\n%s", err, invite.Body)
 		}
-		if !bytes.Equal(descriptionIn(invite), first.Body) {
+		if !bytes.Equal(body.Optional(invite, body.SDP), first.Body) {
 			r.t.Errorf("the description has changed:\n%s", invite.Body)
 		}
 		r.primary.reply(invite, 415)

@@ -8,8 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/nga-t/ngata/sip/internal/discovery"
+	"github.com/nga-t/ngata/sip/internal/access"
 	"github.com/nga-t/ngata/sip/internal/message"
+	"github.com/nga-t/ngata/sip/internal/offer"
+	"github.com/nga-t/ngata/sip/internal/ua"
 )
 
 // The defaults of the standards.
@@ -67,8 +69,21 @@ func (c Config) complete() (Config, error) {
 	return c, nil
 }
 
-func (c Config) query() discovery.Query {
-	return discovery.Query{Domain: c.Domain, Proxies: c.Proxies, Servers: c.DNS, TCP: c.TCP}
+func (c Config) forCore(d *dialect) ua.Settings {
+	return ua.Settings{
+		Domain: c.Domain, UserAgent: c.UserAgent, Listen: c.Listen.Addr(), Interface: c.Interface, Servers: c.DNS, TCP: c.TCP,
+		Supported: d.supported, Accepted: strings.Join(append([]string{acceptedTypes}, d.calls.BesideSDP...), ", "), Events: allowedEvents,
+	}
+}
+
+func (c Config) forAccess(d *dialect) access.Settings {
+	return access.Settings{Rules: &d.access, Proxies: c.Proxies, Expires: c.Expires, KeepAlive: c.KeepAlive}
+}
+
+func (c Config) forMedia(d *dialect) offer.Options {
+	options := d.media
+	options.RelayDTMF = c.RelayDTMF
+	return options
 }
 
 func (c Config) mediaDiffers(o Config) bool {
@@ -85,22 +100,6 @@ type Account struct {
 	Dialling Dialling
 }
 
-func (a Account) authUser() string { return cmp.Or(a.AuthUser, a.Group, a.User) }
-
-// Dialling is a way of sending digits (ND1033 A.1.4.1).
-type Dialling uint8
-
-// The ways of sending digits.
-const (
-	EnBloc        Dialling = iota // the whole number in one INVITE
-	OverlapInvite                 // a new INVITE for each further digit
-	OverlapInfo                   // further digits in INFO, on an early dialog
-)
-
-// A Target is whom to call (ND1033 4.1.1).
-type Target struct {
-	Digits    string // as dialled
-	Event     string // such as "hotline", in place of digits or after them (ND1620 4.5.2.3.5)
-	Emergency bool   // try every proxy, registered or not; under ND1021, with priority
-	Continues *Call  // one that has ended, whose Call-ID and From are carried on (ND1021 E.2.6)
+func (a Account) identity() access.Account {
+	return access.Account{User: a.User, Group: a.Group, AuthUser: a.AuthUser, Password: a.Password}
 }

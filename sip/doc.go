@@ -9,10 +9,11 @@
 // Everything runs on the control loop, in wire order, and nothing blocks it.
 // Events are deferred: one never arrives from inside a call to this package.
 //
-// The layers beneath, from the bottom, are in internal/: transport (UDP, TCP
-// and their guards), message (reading and writing), transaction (RFC 3261
-// section 17), auth (digest), body (MIME and XML), offer (RFC 3264), discovery
-// (ND1033 4.3) and failover (ND1033 4.4). Speech is in package media.
+// The work is done in internal/. Package access keeps a line attached, session
+// runs its calls, and content reads headers and bodies. Beneath those are ua
+// (RFC 3261 section 8), transaction (section 17), transport, message, auth, body,
+// offer (RFC 3264), discovery (ND1033 4.3) and failover (ND1033 4.4). Speech is
+// in package media.
 //
 // Of ngata, the package imports only its own sub-packages, host and loop.
 package sip

@@ -1,6 +1,10 @@
 package sip
 
-import "time"
+import (
+	"time"
+
+	"github.com/nga-t/ngata/sip/internal/content"
+)
 
 // An Event is something that has happened on a [Line]. The types in this
 // file are all that there are.
@@ -18,31 +22,10 @@ type Registration struct {
 type ProfileDiscarded struct{}
 
 // Profile reports a ua-profile document (ND1033 A.1.1.1).
-type Profile struct {
-	DialTone    Setting // On for special dial tone
-	MCID        Setting
-	Hotline     Setting
-	Hold        Setting
-	Toggle      Setting
-	ThreeParty  Setting
-	CallWaiting Setting
-}
-
-// A Setting is what a [Profile] says of one element.
-type Setting uint8
-
-// An element that a profile leaves out is Unchanged.
-const (
-	Unchanged Setting = iota
-	On
-	Off
-)
+type Profile content.Profile
 
 // Messages reports a message summary (ND1033 A.1.1.2).
-type Messages struct {
-	Waiting bool
-	New     int // zero if the summary does not count them
-}
+type Messages content.Summary
 
 // Display reports a message that the network has composed for the telephone's
 // display, from its type to its checksum, unverified (ND1021 E.2.14, F.1).
@@ -58,49 +41,6 @@ type Incoming struct {
 	UseHeld bool   // it takes up an access that is being held (ND1021 F.5)
 	Display []byte // as in a [Display], to be shown in place of Caller; nil if there is none
 }
-
-// A Caller is what may be shown of who is calling (ND1033 A.2.2; table D.1
-// of ND1021 and of 1 TR 126).
-type Caller struct {
-	Presentation Presentation
-	Number       string // as signalled, with any "+"; empty unless Presentation is Number
-	Name         string // UTF-8 without control characters; empty if withheld
-
-	Called      string // the number of this line that was called
-	FirstCalled string // of a forwarded call, the number that the caller dialled,
-	Redirecting string // the number that forwarded it here,
-	Forwarding  byte   // and why, as EN 300 659-3 codes it; zero if unknown
-}
-
-// Presentation picks the row of ND1033 table A.2.1.
-type Presentation uint8
-
-// The presentations.
-const (
-	Number      Presentation = iota
-	Withheld                 // by the caller
-	Unavailable              // to the network
-	NoDisplay                // the line does not subscribe to caller display
-)
-
-// An Alert says how to announce a call (ND1033 table A.1.5). Unused codes
-// have been replaced by the default.
-type Alert struct {
-	Purpose     AlertPurpose
-	Ring        uint8         // 1 to 7
-	WaitingTone uint8         // 1 or 2
-	Interval    time.Duration // between call-waiting tones
-}
-
-// An AlertPurpose is the kind of call that Alert-Info says it is (ND1021 F.2).
-type AlertPurpose uint8
-
-// The purposes.
-const (
-	Ordinary AlertPurpose = iota // RC, or no indicator
-	Waiting                      // CWT
-	Override                     // OOR: an operator breaks in
-)
 
 // Progress reports that the number of an outgoing call is complete, and what
 // the caller should hear (ND1033 A.1.6). It comes again when that changes.
@@ -154,28 +94,6 @@ type Ended struct {
 	// From the Error-Info of that response.
 	MinDigits    int    // the least that a number must have (ND1021 F.3); zero if not given
 	Announcement string // such as "icban" (ND1021 F.4)
-}
-
-// A Cause is why a call ended.
-type Cause uint8
-
-// The causes, most of them rows of ND1033 table A.1.9.
-const (
-	Cleared            Cause = iota // the far end sent BYE
-	Cancelled                       // the caller gave up before the answer
-	Rejected                        // a final response refused our INVITE
-	NoResponse                      // Timer B expired, or the far end stopped responding
-	SessionExpired                  // RFC 4028
-	DiallingIncomplete              // overlap timer Ta2, Ta3 or T-InterDigit expired
-	NoMedia                         // no RTP port was free, or no codec was agreed
-	Unreachable                     // the line is not registered, or has no route to a proxy
-)
-
-func (c Cause) String() string {
-	return [...]string{
-		"cleared", "cancelled", "rejected", "no response", "session expired",
-		"dialling incomplete", "no media", "unreachable",
-	}[c]
 }
 
 func (Registration) event()     {}

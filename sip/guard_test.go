@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nga-t/ngata/sip/internal/content"
 	"github.com/nga-t/ngata/sip/internal/limit"
 	"github.com/nga-t/ngata/sip/internal/message"
 )
@@ -211,8 +212,8 @@ func FuzzIntake(f *testing.F) {
 	f.Add(response("183", "Require: 100rel\r\nRSeq: 1\r\nP-Early-Media: sendonly\r\n"), response("200", "x: 90;refresher=uac\r\n"))
 	f.Add(response("407", "Proxy-Authenticate: Digest realm=a,nonce=b,qop=auth\r\n"), response("302", ""))
 	f.Add(response("180", "Record-Route: <sip:a>\r\n"), response("422", "Min-SE: 2000\r\n"))
-	f.Add(response("484", "Error-Info: <data:,Aicban>\r\n"), farRequest("NOTIFY", "new", "", 1).SetBody(displayType, []byte("8000")).Bytes())
-	f.Add(response("199", ""), farRequest("INFO", "$ID", "$TAG", 1).SetBody(adviceType, []byte("<aoc><aoc-s><charged-items/></aoc-s></aoc>")).Bytes())
+	f.Add(response("484", "Error-Info: <data:,Aicban>\r\n"), farRequest("NOTIFY", "new", "", 1).SetBody(content.DisplayType, []byte("8000")).Bytes())
+	f.Add(response("199", ""), farRequest("INFO", "$ID", "$TAG", 1).SetBody(content.AdviceType, []byte("<aoc><aoc-s><charged-items/></aoc-s></aoc>")).Bytes())
 	f.Fuzz(func(t *testing.T, first, second []byte) {
 		for dialect := range Dialect(len(dialects)) {
 			sendToBusyLine(t, dialect, first, second)
@@ -226,7 +227,7 @@ func sendToBusyLine(t *testing.T, dialect Dialect, datagrams ...[]byte) {
 		r.start()
 		expect[ProfileDiscarded](r)
 		expect[Registration](r)
-		if dialects[dialect].subscribes {
+		if dialects[dialect].access.Subscribes {
 			r.primary.reply(r.primary.take("SUBSCRIBE"), 200)
 		}
 		_, up := r.call()
@@ -252,7 +253,7 @@ func sendToBusyLine(t *testing.T, dialect Dialect, datagrams ...[]byte) {
 			r.wait(time.Second)
 		}
 		r.do(func() {
-			r.line.hangUp()
+			r.line.calls.HangUp()
 			r.config.Dialect = ND1033 // which has nothing to say unprompted
 			_ = r.agent.Reconfigure(r.config)
 		})

@@ -1,51 +1,30 @@
 package sip
 
 import (
-	"log/slog"
 	"slices"
-	"time"
 
-	"github.com/nga-t/ngata/internal/loop"
-	"github.com/nga-t/ngata/sip/internal/auth"
-	"github.com/nga-t/ngata/sip/internal/message"
+	"github.com/nga-t/ngata/sip/internal/access"
+	"github.com/nga-t/ngata/sip/internal/session"
 )
-
-// closingStep is how long Close waits for calls to clear, and then for the
-// de-registration, so that the program can stop within three seconds.
-const closingStep = time.Second
 
 // A Line is one public identity: its registration and its calls.
 type Line struct {
 	agent   *Agent
 	account Account
 	report  func(Event)
-	keys    *auth.Keyring
+	access  *access.Line
+	calls   *session.Line
 
-	registration *registration // its own, or its group's
-	subscription *subscription // nil unless it is explicit
-	calls        []*Call
-	exchanges    int // requests that await a final response
-
-	closing *closing // nil while the line is open
-}
-
-// closing is the progress of [Line.Close].
-type closing struct {
-	done     func()
-	next     func() // runs when no request is outstanding, or at the deadline
-	deadline *loop.Timer
+	closing bool
+	closed  func() // what Close is still to call
 }
 
 // AddLine adds a line and starts to register it. Its events go to report.
 func (a *Agent) AddLine(account Account, report func(Event)) *Line {
-	l := a.newLine(account)
-	l.report = report
-	l.enrol()
-	return l
-}
-
-func (a *Agent) newLine(account Account) *Line {
-	l := &Line{agent: a, account: account, keys: auth.New(account.authUser(), account.Password, a.random)}
+	l := &Line{agent: a, account: account, report: report}
+	l.access = a.network.Attach(account.identity(), listener{l})
+	l.calls = a.board.NewLine(l.access.User(), l.access, listener{l})
+	l.calls.Dialling = account.Dialling
 	a.lines = append(a.lines, l)
 	return l
 }
@@ -53,115 +32,40 @@ func (a *Agent) newLine(account Account) *Line {
 // Reconfigure changes the account. New credentials or a new identity start an
 // initial registration (ND1033 4.4.5); calls carry on.
 func (l *Line) Reconfigure(account Account) {
-	old := l.account
-	if old.Dialling = account.Dialling; old == account {
-		l.account = account
-		return
-	}
-	regroup := account.Group != old.Group
-	if regroup {
-		l.withdraw()
-	}
-	l.account = account
-	// Calls in progress keep the old identity, and its keys. Otherwise the
-	// line's own REGISTER renews them, if it sends one.
-	if account.User != old.User || regroup || !l.registers() {
-		l.keys = auth.New(account.authUser(), account.Password, l.agent.random)
-	}
-	switch {
-	case regroup:
-		l.enrol()
-	case l.registers():
-		l.Restart()
-	default:
-		l.registration.memberChanged(l)
-	}
+	l.account, l.calls.Dialling = account, account.Dialling
+	l.access.Reconfigure(account.identity())
 }
 
+// Dial starts a call. It always returns one: failure is an [Ended] event.
+func (l *Line) Dial(t Target) *Call { return l.calls.Dial(t) }
+
 // Restart cancels all wait periods and registers afresh.
-func (l *Line) Restart() { l.registration.restart() }
+func (l *Line) Restart() { l.access.Restart() }
 
 // Status returns the state of the line's registration.
-func (l *Line) Status() LineStatus { return l.registration.status(l) }
+func (l *Line) Status() LineStatus { return l.access.Status() }
 
 // Close clears the line's calls, de-registers, and then calls done, within
 // two seconds whatever the network does. No events follow. Call it only once.
 func (l *Line) Close(done func()) {
-	l.closing = &closing{done: done}
-	l.subscription.cancel()
-	l.hangUp()
-	if !l.registers() {
-		l.whenQuiet(func() { l.registration.leave(l, l.remove) })
-		return
-	}
-	bound := l.registration.stop()
-	l.whenQuiet(func() {
-		l.registration.deregister(bound)
-		l.whenQuiet(l.remove)
-	})
-}
-
-func (l *Line) hangUp() {
-	for _, c := range slices.Clone(l.calls) {
-		c.HangUp()
-	}
-}
-
-func (l *Line) whenQuiet(next func()) {
-	l.closing.next = next
-	l.closing.deadline = l.agent.loop.After(closingStep, l.closing.proceed)
-	l.checkQuiet()
-}
-
-func (l *Line) checkQuiet() {
-	if l.closing != nil {
-		l.agent.loop.Defer(func() { // by then a response has led to any request that it calls for
-			if l.exchanges == 0 {
-				l.closing.proceed()
-			}
-		})
-	}
-}
-
-func (c *closing) proceed() {
-	if next := c.next; next != nil {
-		c.next = nil
-		c.deadline.Stop()
-		next()
-	}
+	l.closing, l.closed = true, done
+	l.access.Close(l.remove)
+	l.calls.Close()
 }
 
 func (l *Line) remove() {
-	if l.registers() {
-		l.registration.stop()
+	a := l.agent
+	a.lines = slices.DeleteFunc(a.lines, func(other *Line) bool { return other == l })
+	if l.closed != nil {
+		a.core.Loop.Defer(l.closed)
 	}
-	l.subscription.stop()
-	l.agent.lines = slices.DeleteFunc(l.agent.lines, func(other *Line) bool { return other == l })
-	if l.closing != nil {
-		l.closing.deadline.Stop()
-		if l.closing.done != nil {
-			l.agent.loop.Defer(l.closing.done)
-		}
-	}
-	l.closing = &closing{}
+	l.closing, l.closed = true, nil
 }
 
 func (l *Line) emit(e Event) {
-	l.agent.loop.Defer(func() {
-		if l.closing == nil {
+	l.agent.core.Loop.Defer(func() {
+		if !l.closing {
 			l.report(e)
 		}
 	})
-}
-
-func (l *Line) log() *slog.Logger { return l.agent.log.With("user", l.account.User) }
-
-// identity is the public identity, as it stands in From.
-func (l *Line) identity() string {
-	return "<sip:" + message.EscapeUser(l.account.User) + "@" + l.agent.config.Domain + ">"
-}
-
-// contact is where the line is reached by a path.
-func (l *Line) contact(p path) string {
-	return "<sip:" + message.EscapeUser(l.account.User) + "@" + p.hostPart(p.local) + ">"
 }

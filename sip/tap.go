@@ -2,7 +2,6 @@ package sip
 
 import (
 	"net/netip"
-	"sync/atomic"
 
 	"github.com/nga-t/ngata/sip/media"
 )
@@ -14,21 +13,15 @@ type Packet struct {
 	Data     []byte
 }
 
-// taps is the part of an agent that audio loops read.
-type taps struct {
-	media atomic.Pointer[func(Packet)]
-	local atomic.Pointer[netip.Addr] // our address, which a socket bound to all of them cannot tell
-}
-
 // TapSignalling shows each SIP message to tap, on the control loop, but for
 // those dropped unread. Nil stops it.
 func (a *Agent) TapSignalling(tap func(Packet)) {
-	a.transport.Tap = nil
+	a.core.Transport.Tap = nil
 	if tap == nil {
 		return
 	}
-	a.transport.Tap = func(sent bool, peer netip.AddrPort, data []byte) {
-		if local := a.taps.specific(a.transport.Local()); sent {
+	a.core.Transport.Tap = func(sent bool, peer netip.AddrPort, data []byte) {
+		if local := a.specific(a.core.Transport.Local()); sent {
 			tap(Packet{Sent: true, From: local, To: peer, Data: data})
 		} else {
 			tap(Packet{From: peer, To: local, Data: data})
@@ -40,24 +33,25 @@ func (a *Agent) TapSignalling(tap func(Packet)) {
 // must not wait. Nil stops it.
 func (a *Agent) TapMedia(tap func(Packet)) {
 	if tap == nil {
-		a.taps.media.Store(nil)
+		a.mediaTap.Store(nil)
 	} else {
-		a.taps.media.Store(&tap)
+		a.mediaTap.Store(&tap)
 	}
 }
 
-func (t *taps) forPool(c Config) func(media.Packet) {
+func (a *Agent) tapForPool(c Config) func(media.Packet) {
 	return func(p media.Packet) {
-		if tap := t.media.Load(); tap != nil {
+		if tap := a.mediaTap.Load(); tap != nil {
 			sent := p.From.Addr() == c.Listen.Addr() && c.FirstMediaPort <= p.From.Port() && p.From.Port() <= c.LastMediaPort
-			(*tap)(Packet{Sent: sent, From: t.specific(p.From), To: t.specific(p.To), Data: p.Data})
+			(*tap)(Packet{Sent: sent, From: a.specific(p.From), To: a.specific(p.To), Data: p.Data})
 		}
 	}
 }
 
-func (t *taps) specific(a netip.AddrPort) netip.AddrPort {
-	if local := t.local.Load(); local != nil && a.Addr().IsUnspecified() {
-		return netip.AddrPortFrom(*local, a.Port())
+// specific puts our address in place of a socket's wildcard.
+func (a *Agent) specific(end netip.AddrPort) netip.AddrPort {
+	if ours := a.core.Address.Load(); ours != nil && end.Addr().IsUnspecified() {
+		return netip.AddrPortFrom(*ours, end.Port())
 	}
-	return a
+	return end
 }

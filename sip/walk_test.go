@@ -1,6 +1,7 @@
 package sip
 
 import (
+	"bytes"
 	"flag"
 	"fmt"
 	"maps"
@@ -23,6 +24,7 @@ func TestRandomWalks(t *testing.T) {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			withLine(t, func(r *rig) {
 				w := &walk{rig: r, random: rand.New(rand.NewPCG(seed, 0)), owed: map[*Call]int{}, releaseDue: map[*Call]bool{}}
+				w.answered, w.tight = map[*Call]bool{}, map[*Call]bool{}
 				r.do(func() {
 					r.onEvent = w.event
 					r.line.Reconfigure(Account{User: testUser, Password: "secret", Dialling: Dialling(seed % 3)})
@@ -35,7 +37,7 @@ func TestRandomWalks(t *testing.T) {
 				r.wait(5 * time.Minute)
 				r.do(func() {
 					for _, c := range slices.Clone(w.calls) {
-						if c.state == established && w.owed[c] != 0 {
+						if w.answered[c] && w.owed[c] != 0 {
 							r.t.Errorf("%d changes were never answered", w.owed[c])
 						}
 						w.hangUp(c)
@@ -56,6 +58,8 @@ type walk struct {
 	calls      []*Call        // that have not ended
 	owed       map[*Call]int  // holds and resumes not yet answered
 	releaseDue map[*Call]bool // of those hung up, whether Released must follow
+	answered   map[*Call]bool // as events and the wire have shown
+	tight      map[*Call]bool // begun under ND1021
 	sequence   int
 }
 
@@ -64,10 +68,11 @@ func pick[T any](w *walk, choices ...T) T { return choices[w.random.IntN(len(cho
 func (w *walk) event(e Event) {
 	switch e := e.(type) {
 	case Incoming:
-		w.calls = append(w.calls, e.Call)
+		w.add(e.Call)
 	case Progress:
 		w.concerns(e.Call, 0, false)
 	case Answered:
+		w.answered[e.Call] = true
 		w.concerns(e.Call, 0, false)
 	case Redirected:
 		w.concerns(e.Call, 0, false)
@@ -77,12 +82,17 @@ func (w *walk) event(e Event) {
 		}
 		delete(w.releaseDue, e.Call)
 	case Changed:
+		w.answered[e.Call] = true
 		w.concerns(e.Call, 1, false)
 	case ChangeFailed:
 		w.concerns(e.Call, 1, e.Lost)
 	case Ended:
 		w.concerns(e.Call, 0, true)
 	}
+}
+
+func (w *walk) add(c *Call) {
+	w.calls, w.tight[c] = append(w.calls, c), w.config.Dialect == ND1021
 }
 
 func (w *walk) concerns(c *Call, answers int, ends bool) {
@@ -95,7 +105,7 @@ func (w *walk) concerns(c *Call, answers int, ends bool) {
 }
 
 func (w *walk) hangUp(c *Call) {
-	w.releaseDue[c] = c.state == established && c.dialect.tightlyCoupled
+	w.releaseDue[c] = w.answered[c] && w.tight[c]
 	c.HangUp()
 	w.concerns(c, 0, true)
 }
@@ -103,16 +113,24 @@ func (w *walk) hangUp(c *Call) {
 func (w *walk) use() {
 	w.do(func() {
 		if len(w.calls) == 0 || len(w.calls) == 1 && w.random.IntN(8) == 0 {
-			w.calls = append(w.calls, w.line.Dial(Target{Digits: "123", Emergency: w.random.IntN(4) == 0}))
+			w.add(w.line.Dial(Target{Digits: "123", Emergency: w.random.IntN(4) == 0}))
 			return
 		}
 		c := pick(w, w.calls...)
-		pick(w, c.Ring, c.Queue, c.Answer, c.Answer, c.Trace,
+		answer := func() { w.answer(c) }
+		pick(w, c.Ring, c.Queue, answer, answer, c.Trace,
 			func() { c.AddDigits("4") },
 			func() { w.owed[c]++; pick(w, c.Hold, c.Resume)() },
 			func() { w.hangUp(c) },
 		)()
 	})
+}
+
+// answer notes a call as answered if that sends the 200 at once.
+func (w *walk) answer(c *Call) {
+	w.agent.TapSignalling(func(p Packet) { w.answered[c] = w.answered[c] || bytes.HasPrefix(p.Data, []byte("SIP/2.0 200")) })
+	c.Answer()
+	w.agent.TapSignalling(nil)
 }
 
 // recent returns one of the last few messages that a proxy has had, or nil.

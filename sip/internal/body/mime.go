@@ -102,3 +102,13 @@ func Mixed(parts ...Part) Part {
 	}
 	return Part{Type: "multipart/mixed;boundary=" + boundary, Data: fmt.Appendf(data, "--%s--\r\n", boundary)}
 }
+
+// Optional returns the part of a message that has one of the types, or nil. It
+// is for a message that is not to be refused over its body.
+func Optional(m *message.Message, types ...string) []byte {
+	if len(types) == 0 {
+		return nil
+	}
+	part, _ := Find(m, types...)
+	return part.Data
+}

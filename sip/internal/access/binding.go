@@ -1,0 +1,184 @@
+package access
+
+import (
+	"cmp"
+	"maps"
+	"net/netip"
+	"time"
+
+	"github.com/nga-t/ngata/sip/internal/failover"
+	"github.com/nga-t/ngata/sip/internal/message"
+	"github.com/nga-t/ngata/sip/internal/ua"
+)
+
+// A binding longer than twice this is refreshed this long before it expires,
+// and any other at half time (TS 24.229 5.1.1.4.1).
+const refreshMargin = 600 * time.Second
+
+// begin sends an initial REGISTER (ND1033 8.1).
+func (r *registration) begin(p ua.Path) {
+	if last := r.envelope.Path.Proxy; last != p.Proxy {
+		r.minExpires = 0
+		if last.IsValid() {
+			r.network.Counts.Failovers++
+		}
+	}
+	r.user.Keys.Reset(r.account.PrivateIdentity(), r.account.Password)
+	r.envelope = r.newEnvelope(p)
+	for _, member := range r.members {
+		member.subscription.stop()
+		member.listener.Registering() // now, so that a NOTIFY that overtakes the 200 is kept
+	}
+	r.refresh()
+}
+
+// newEnvelope never goes by the Service-Route (RFC 3608 6.1).
+func (r *registration) newEnvelope(p ua.Path) ua.Envelope {
+	return r.user.NewEnvelope(p, []string{p.LooseRoute(p.Proxy)}, "sip:"+r.core.Domain, r.user.Identity())
+}
+
+func (r *registration) refresh() { r.register(true) }
+
+func (r *registration) register(mayLengthen bool) {
+	asked := max(r.network.Expires, r.minExpires, r.network.ShortestGrant)
+	r.exchange = r.envelope.Ask(r.registerFor(asked), func(res *message.Message) {
+		x := r.exchange
+		r.exchange = nil
+		switch least, _ := res.Seconds("Min-Expires"); {
+		case res.Status == 423 && least > asked && mayLengthen:
+			r.minExpires = least
+			r.register(false)
+		case !res.Success():
+			r.failed(res, failureOf(res.Status))
+		case !x.Proven(res):
+			r.failed(res, Failure{Kind: BadCredentials, Status: res.Status, Detail: "the registrar's own digest is wrong"})
+		default:
+			r.accepted(res, r.granted(res, asked))
+		}
+	})
+}
+
+func (r *registration) registerFor(expires time.Duration) ua.Request {
+	request := ua.Request{Method: message.Register}
+	if e := &r.envelope; r.network.OwnPath { // ND1021 5.3.2.3; ND1620 annex A
+		request.Headers = []message.Header{{Name: "Path", Value: e.Path.LooseRoute(e.Path.Local)}, e.ChargingVector()}
+	}
+	return request.With("Expires", message.FormatSeconds(expires))
+}
+
+func failureOf(status int) Failure {
+	switch status {
+	case 0:
+		return Failure{Kind: TimedOut}
+	case 401, 407:
+		return Failure{Kind: BadCredentials, Status: status}
+	case 403:
+		return Failure{Kind: Forbidden, Status: status}
+	}
+	return Failure{Kind: Refused, Status: status}
+}
+
+func (r *registration) failed(res *message.Message, f Failure) {
+	now := time.Now()
+	r.network.Counts.RegistrationFailures++
+	r.fail(f)
+	maps.DeleteFunc(r.reasons, func(p netip.AddrPort, _ Failure) bool { return r.failover.Wait(now, p) == 0 })
+	r.reasons[r.envelope.Path.Proxy] = f
+	if res.Status == 0 {
+		r.follow(r.failover.TimedOut(now, r.binding.Proxy))
+		return
+	}
+	rejection := failover.Rejection{Status: res.Status}
+	rejection.RetryAfter, rejection.HasRetryAfter = res.Seconds("Retry-After")
+	step := r.failover.Rejected(now, rejection, r.binding.Proxy)
+	if r.bound() && r.binding.Proxy != r.envelope.Path.Proxy && step.After >= r.expiresAt.Sub(now)-r.core.T1() {
+		step = r.failover.PassOver() // a binding that works is not left to lapse for one that may
+	}
+	r.follow(step)
+}
+
+// granted finds the life of our own binding among those that a 200 lists
+// (RFC 3261 10.2.4). Where a proxy has rewritten our Contact beyond
+// recognition, the shortest is the safe one.
+func (r *registration) granted(res *message.Message, asked time.Duration) time.Duration {
+	var ours, anyones time.Duration // the shortest of each
+	for _, contact := range res.Addresses("Contact") {
+		life, ok := message.ParseSeconds(contact.Params["expires"])
+		ourUser := contact.URI.User == r.account.User
+		if ok && ourUser && ua.Names(contact.URI, r.envelope.Path.Local) {
+			return life
+		}
+		if anyones = shorter(anyones, life); ourUser {
+			ours = shorter(ours, life)
+		}
+	}
+	if life, ok := res.Seconds("Expires"); ok {
+		return min(life, cmp.Or(ours, life))
+	}
+	return cmp.Or(ours, anyones, asked)
+}
+
+// shorter takes zero for no time given.
+func shorter(a, b time.Duration) time.Duration { return min(cmp.Or(a, b), cmp.Or(b, a)) }
+
+func (r *registration) accepted(res *message.Message, life time.Duration) {
+	if life == 0 {
+		r.failed(res, Failure{Kind: Refused, Status: res.Status, Detail: "the registrar granted no time"})
+		return
+	}
+	life = max(life, r.network.ShortestGrant)
+	if r.binding != r.envelope.Path {
+		r.user.Log().Info("registered", "proxy", r.envelope.Path.Proxy, "expires", life)
+	}
+	r.network.Counts.Registrations++
+	r.failover.Registered()
+	r.binding, r.grant, r.failure = r.envelope.Path, grantIn(res, r.envelope.Path), Failure{}
+	r.expiry.Stop()
+	r.expiry, r.expiresAt = r.core.Loop.After(life, r.unbind), time.Now().Add(life)
+	r.schedule(life-min(life/2, refreshMargin), r.refreshDue)
+	r.startKeepAlive()
+	r.startHeartbeat()
+
+	date, _ := time.Parse(time.RFC1123, res.Get("Date")) // zero if there is none
+	for _, l := range r.members {
+		l.listener.Registered(r.serves(l), date)
+		l.subscribe()
+	}
+}
+
+func (r *registration) unbind() {
+	if !r.bound() {
+		return
+	}
+	r.user.Log().Warn("no longer registered", "proxy", r.binding.Proxy)
+	r.binding = ua.Path{}
+	r.serial++
+	r.expiry.Stop()
+	r.keepAlive.Stop()
+	for _, l := range r.members {
+		l.subscription.stop()
+		l.listener.Unregistered()
+	}
+}
+
+// startKeepAlive holds a NAT's mapping open.
+func (r *registration) startKeepAlive() {
+	r.keepAlive.Stop()
+	if every := r.network.KeepAlive; every > 0 && r.bound() {
+		r.keepAlive = r.core.Loop.After(every, func() {
+			r.network.ping(r.binding.Hop())
+			r.startKeepAlive()
+		})
+	}
+}
+
+// deregister removes the binding on a path, if there is a path.
+func (r *registration) deregister(p ua.Path) {
+	if !p.Exists() {
+		return
+	}
+	if r.envelope.Path != p {
+		r.envelope = r.newEnvelope(p)
+	}
+	r.exchange = r.envelope.Send(r.registerFor(0), func(*message.Message) {})
+}

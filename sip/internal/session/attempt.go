@@ -1,0 +1,181 @@
+package session
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/nga-t/ngata/sip/internal/limit"
+	"github.com/nga-t/ngata/sip/internal/message"
+	"github.com/nga-t/ngata/sip/internal/offer"
+	"github.com/nga-t/ngata/sip/internal/ua"
+)
+
+// An attempt is one INVITE and the dialogs that it forks into.
+type attempt struct {
+	out       *outgoing
+	way       ua.Way
+	exchange  *ua.Exchange
+	sdp       offer.Negotiator // with the offer made
+	dialogs   []*dialog
+	abandoned bool
+}
+
+func (a *attempt) receive(res *message.Message) {
+	switch {
+	case res.Success():
+		a.answered(res)
+	case a.abandoned, res.Status == 100:
+	case res.Provisional():
+		a.progressed(res)
+	default:
+		a.forgetEarlyDialogs()
+		a.out.failed(a, res)
+	}
+}
+
+// alerting reports whether the INVITE has got through to something that can be heard.
+func (a *attempt) alerting() bool {
+	return slices.ContainsFunc(a.dialogs, func(d *dialog) bool { return d.state == early && d.early.active() })
+}
+
+func (a *attempt) forgetEarlyDialogs() {
+	for _, d := range a.dialogs {
+		if d.state == early {
+			d.forget()
+		}
+	}
+}
+
+// dialogOf finds or makes the dialog of a response (RFC 3261 12.1.2). It
+// returns nil past the limit, though there is more room for an answer.
+func (a *attempt) dialogOf(res *message.Message, room int) *dialog {
+	x, c := a.exchange, a.out.call
+	a.dialogs = slices.DeleteFunc(a.dialogs, func(d *dialog) bool {
+		stale := d.state == early && d.invite != x.Sent.Sequence // of the INVITE before a challenge
+		if stale {
+			d.forget()
+		}
+		return stale
+	})
+	i := slices.IndexFunc(a.dialogs, func(d *dialog) bool { return d.id.remoteTag == res.To.Tag() && d.state == early })
+	if i < 0 {
+		if len(a.dialogs) >= room {
+			return nil
+		}
+		_, from := message.CutParams(x.From)
+		d := &dialog{
+			Envelope: x.Envelope, setting: c.setting, id: dialogID{x.CallID, from["tag"], res.To.Tag()}, call: c, ours: true,
+			target: x.URI, invite: x.Sent.Sequence, sdp: a.sdp, turn: theirs,
+		}
+		d.To, d.timer.interval = res.Get("To"), a.out.interval
+		i, a.dialogs = len(a.dialogs), append(a.dialogs, d)
+		c.line.board.remember(d)
+	}
+	d := a.dialogs[i]
+	if routes := res.List("Record-Route"); len(routes) > 0 {
+		slices.Reverse(routes)
+		d.routeSet = routes
+	}
+	d.refreshTarget(res)
+	return d
+}
+
+// progressed takes a provisional response. Each early dialog has its own
+// offer/answer and early media (ND1033 A.1.3).
+func (a *attempt) progressed(res *message.Message) {
+	o := a.out
+	d := a.dialogOf(res, limit.EarlyDialogs)
+	if d == nil || res.Lists("Require", "100rel") && !d.acknowledgeReliable(res) {
+		return
+	}
+	if res.Status == 199 { // RFC 6228
+		d.forget()
+		o.selectEarlyMedia()
+	}
+	if res.Status/10 != 18 {
+		return
+	}
+	d.noteAdvice(res)
+	d.early.progress(res, d.takeFirstAnswer(res))
+	if o.emergency != nil && (res.Status != 183 || d.early.active()) { // a bare 183 is ignored (ND1033 A.1.6.1)
+		o.stop(a)
+	}
+	o.selectEarlyMedia()
+	if o.overlap != nil {
+		o.overlap.progressed(a, d)
+	}
+}
+
+// acknowledgeReliable sends PRACK, and reports whether the response is the
+// next in order (RFC 3262 4).
+func (d *dialog) acknowledgeReliable(res *message.Message) bool {
+	n, err := strconv.ParseUint(res.Get("RSeq"), 10, 32)
+	if err != nil {
+		return true // it cannot be acknowledged, but it can be heard
+	}
+	if d.lastRSeq != 0 && uint32(n) != d.lastRSeq+1 || d.pracks >= limit.Pracks {
+		return false
+	}
+	d.lastRSeq = uint32(n)
+	d.pracks++
+	d.send(ua.Request{Method: message.Prack}.With("RAck", rack(d.lastRSeq, res.Sequence)), func(res *message.Message) {
+		if res.Provisional() {
+			return
+		}
+		if d.pracks--; res.Success() && d.state == early {
+			d.early.authorise(res)
+			d.call.sessionChanged(d)
+		}
+	})
+	return true
+}
+
+// takeFirstAnswer reports whether a response to the first INVITE has a usable
+// answer. A repeated answer must not undo an UPDATE; a changed one is against
+// RFC 3261 13.2.1, but gateways send it and mean it.
+func (d *dialog) takeFirstAnswer(res *message.Message) bool {
+	answer := descriptionIn(res)
+	if answer == nil {
+		return false
+	}
+	if string(answer) != d.lastAnswer {
+		if err := d.sdp.Accept(answer); err != nil {
+			d.line.user.Log().Warn("unusable SDP answer", "error", err)
+			return false
+		}
+		d.lastAnswer, d.turn = string(answer), nobody
+	}
+	return true
+}
+
+// answered takes a 2xx. Any but the first that is wanted is acknowledged and
+// then cleared (RFC 3261 13.2.2.4).
+func (a *attempt) answered(res *message.Message) {
+	o, c := a.out, a.out.call
+	d := a.dialogOf(res, 2*limit.EarlyDialogs)
+	if d == nil {
+		return
+	}
+	d.state = confirmed
+	a.exchange.Acknowledge(&d.Envelope, d.id.remoteTag)
+	if a.abandoned || c.state != calling {
+		d.bye()
+		return
+	}
+	o.stop(a)
+	a.forgetEarlyDialogs()
+	c.state, c.out, c.dialog = established, nil, d
+	if d.takeFirstAnswer(res); !d.sdp.Agreed() {
+		if c.rules.TightlyCoupled { // a 200 to recall counts, with media or without (ND1021 C.14.1.1)
+			c.tell(Listener.Answered)
+		}
+		c.end(NoMedia, 0)
+		return
+	}
+	c.sessionChanged(d)
+	d.takeSessionInterval(res)
+	c.tell(Listener.Answered)
+	d.beginCharging(res)
+	d.relocate()
+	c.nextChange()
+}

@@ -1,0 +1,89 @@
+package session
+
+import (
+	"slices"
+
+	"github.com/nga-t/ngata/sip/internal/message"
+	"github.com/nga-t/ngata/sip/internal/ua"
+)
+
+// Access is how a line is attached to the network, as far as its calls need to know.
+type Access interface {
+	// Ways returns the paths to try, best first.
+	Ways() []ua.Way
+	// Watch returns the means for a request sent now to say that its path has failed.
+	Watch() func(p ua.Path, status int)
+	// Discover looks for proxies now, and then calls done.
+	Discover(done func()) (cancel func())
+}
+
+// A Line makes and takes calls.
+type Line struct {
+	Dialling Dialling
+
+	board    *Switchboard
+	core     *ua.Core
+	user     *ua.User
+	access   Access
+	listener Listener
+	calls    []*Call
+	closed   bool
+}
+
+// NewLine returns a line that has no calls.
+func (b *Switchboard) NewLine(user *ua.User, access Access, listener Listener) *Line {
+	return &Line{board: b, core: b.core, user: user, access: access, listener: listener}
+}
+
+// Calls returns how many there are, in any state.
+func (l *Line) Calls() int { return len(l.calls) }
+
+// HangUp ends every call.
+func (l *Line) HangUp() {
+	for _, c := range slices.Clone(l.calls) {
+		c.HangUp()
+	}
+}
+
+// Close hangs up, and takes no more calls. The listener hears nothing further.
+func (l *Line) Close() {
+	l.closed = true
+	l.HangUp()
+}
+
+// Relocate says that our address, route or transport may have changed.
+func (l *Line) Relocate() {
+	for _, c := range slices.Clone(l.calls) {
+		switch c.state {
+		case established:
+			c.dialog.relocate()
+		case calling:
+			c.out.emergency.relocate()
+		default:
+		}
+	}
+}
+
+// registered returns the way that the line is registered by, if it is.
+func (l *Line) registered() (ua.Way, bool) {
+	if ways := l.access.Ways(); len(ways) > 0 && ways[0].Standing == ua.Registered {
+		return ways[0], true
+	}
+	return ua.Way{}, false
+}
+
+// send sends a request of a call, whose failure may be its path's (ND1033 4.4.1).
+func (l *Line) send(e *ua.Envelope, r ua.Request, deliver func(*message.Message)) *ua.Exchange {
+	x := e.Send(r, deliver)
+	x.Watch = l.access.Watch()
+	return x
+}
+
+// tell gives the listener news, once the work in hand is done.
+func (l *Line) tell(news func(Listener)) {
+	l.core.Loop.Defer(func() {
+		if !l.closed {
+			news(l.listener)
+		}
+	})
+}

@@ -1,0 +1,43 @@
+package sip
+
+import (
+	"time"
+
+	"github.com/nga-t/ngata/sip/internal/content"
+	"github.com/nga-t/ngata/sip/internal/session"
+)
+
+// listener makes a line's events out of what its registration and its calls
+// say. Calls have deferred their news already.
+type listener struct{ *Line }
+
+func (l listener) InCall() bool  { return l.calls.Calls() > 0 }
+func (l listener) Registering()  { l.emit(ProfileDiscarded{}) }
+func (l listener) Unregistered() { l.emit(Registration{}) }
+
+func (l listener) Registered(listed bool, date time.Time) {
+	l.emit(Registration{Registered: listed, Excluded: !listed, Date: date})
+}
+
+func (l listener) Incoming(c *Call, o session.Offer) {
+	l.report(Incoming{Call: c, Caller: o.Caller, Alert: o.Alert, UseHeld: o.UseHeld, Display: o.Display})
+}
+
+func (l listener) Progress(c *Call, ringback bool)   { l.report(Progress{Call: c, Ringback: ringback}) }
+func (l listener) Answered(c *Call)                  { l.report(Answered{c}) }
+func (l listener) Changed(c *Call)                   { l.report(Changed{c}) }
+func (l listener) Redirected(c *Call)                { l.report(Redirected{c}) }
+func (l listener) Released(c *Call, holdAccess bool) { l.report(Released{c, holdAccess}) }
+func (l listener) Display(data []byte)               { l.report(Display{data}) }
+
+func (l listener) ChangeFailed(c *Call, status int, lost bool) {
+	l.report(ChangeFailed{Call: c, Status: status, Lost: lost})
+}
+
+func (l listener) Charged(c *Call, pulses content.Charge) {
+	l.report(Charge{Call: c, Burst: pulses.Burst, AddOn: pulses.AddOn, Repeat: pulses.Repeat, Every: pulses.Every})
+}
+
+func (l listener) Ended(c *Call, cause Cause, status int, info content.ErrorInfo) {
+	l.report(Ended{Call: c, Cause: cause, Status: status, MinDigits: info.MinDigits, Announcement: info.Announcement})
+}
