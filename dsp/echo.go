@@ -1,8 +1,6 @@
 package dsp
 
-import (
-	"time"
-)
+import "time"
 
 // An EchoMode says how much of the echo canceller acts on a frame.
 type EchoMode uint8
@@ -17,26 +15,17 @@ const (
 )
 
 var (
-	farFloor  = frameEnergy(-60) // anything fainter has no echo to speak of
-	nearFloor = frameEnergy(-66) // an idle A-law channel
+	farFloor  = energyAt(-60) // anything fainter has no echo to speak of
+	nearFloor = energyAt(-66) // an idle A-law channel
 )
 
-// Shares of the line's energy that the learner's path leaves.
-const (
-	// Below this in a frame, nobody is talking over the echo and that path,
-	// being fresher than the proven one, is safe to use.
-	leftAlone = 1.0 / 10
-	// Below these, lately and in the frame, little remains to be learnt.
-	// Learning is most of the cost, so it then takes one frame in restFrames.
-	leftSettled, leftSettledNow = 1.0 / 1000, 1.0 / 300
-	restFrames                  = 3
-	// Above this, lately, the path may well have changed.
-	leftUneasy = 1.0 / 3
-)
+// alone reports whether a path left so little of what was heard that nobody
+// can be talking over the echo.
+func alone(left, heard int64) bool { return 10*left < heard }
 
-// A learner is astray if it has lately left this many times what the proven
-// path did, or no path at all.
-const astray = 1.4
+// Learning is most of the cost, so when little remains to be learnt it takes
+// one frame in restFrames.
+const restFrames = 3
 
 // An EchoCanceller removes from a line's sound the echo of what was played to
 // it, in the manner of ITU-T G.168.
@@ -45,10 +34,12 @@ const astray = 1.4
 // and a copy of the learner's path takes over only after a trial, in which it
 // must do better on sound that it has not met. So double talk and tones cannot
 // spoil a good path, and a line with no echo is left bit for bit as it was.
+// The learner's own path is used where it explains nearly all of a frame, which
+// for a tone played to a quiet line it does from the start.
 //
 // Between calls the proven path is kept, but not used until it is recognised.
 type EchoCanceller struct {
-	played []float32 // a farWindow, then what is still on its way round
+	played []int16 // a farWindow, then what is still on its way round
 	echoState
 }
 
@@ -57,11 +48,14 @@ type echoState struct {
 	found       bool // whether that path holds in this call
 	learner     echoLearner
 	trial       echoTrial
+	onset       onset
+	own         ownTone
 	resting     int // frames since the learner last ran
 	suppressor  suppressor
-	heard, left float32 // recent energy from the line, before and after the learner's path
-	leftProven  float32 // and after the proven one
-	sent, back  float32 // recent energy played, and returned, with the near end silent
+	hearing     hearing
+	heard, left int64 // recent energy from the line, before and after the learner's path
+	leftProven  int64 // and after the proven one
+	sent, back  int64 // recent energy played, and returned, with the near end silent
 }
 
 // NewEchoCanceller returns a canceller for a port whose echo begins delay
@@ -69,7 +63,7 @@ type echoState struct {
 // frame between Played and the next Process, so it is at least 10 ms.
 func NewEchoCanceller(delay time.Duration) *EchoCanceller {
 	inFlight := max(0, int(delay/(time.Second/Rate))-FrameSize)
-	e := &EchoCanceller{played: make([]float32, len(farWindow{})+inFlight)}
+	e := &EchoCanceller{played: make([]int16, len(farWindow{})+inFlight)}
 	e.Reset()
 	return e
 }
@@ -79,6 +73,7 @@ func NewEchoCanceller(delay time.Duration) *EchoCanceller {
 func (e *EchoCanceller) Reset() {
 	clear(e.played)
 	e.echoState = echoState{proven: e.proven, trial: echoTrial{path: e.proven}}
+	e.hearing.far = (*farWindow)(e.played)
 	e.learner.restart(&noEcho)
 }
 
@@ -86,7 +81,7 @@ func (e *EchoCanceller) Reset() {
 // must alternate, in every mode.
 func (e *EchoCanceller) Played(f *Frame) {
 	kept := copy(e.played, e.played[FrameSize:])
-	(*block)(e.played[kept:]).load(f)
+	copy(e.played[kept:], f[:])
 }
 
 // Process removes the echo from a frame read from the line.
@@ -94,130 +89,158 @@ func (e *EchoCanceller) Process(f *Frame, mode EchoMode) {
 	if mode == EchoBypass {
 		return
 	}
-	h := hearing{far: (*farWindow)(e.played)}
-	h.near.load(f)
-	h.nearEnergy, h.farEnergy = h.near.energy(), h.far.loudest()
-	h.rest, h.restEnergy = h.near, h.nearEnergy
-	if h.farEnergy < farFloor {
-		e.suppressor.listen(&h.rest, h.restEnergy)
+	h := &e.hearing
+	h.begin(f)
+	if h.loudestFar < farFloor {
+		e.own.follow(h.near.energy, true)
+		e.onset.note(h)
+		h.hum.follow(f, h.loudestFar)
+		e.suppressor.listen(h)
 		return
 	}
-	if e.found || h.nearEnergy > 2*nearFloor {
-		e.cancel(&h)
-	}
-	e.measure(&h)
-	if !e.found || h.restEnergy > 4*h.nearEnergy+nearFloor { // better the echo than a wrong path's
+	cancelled := (e.found || h.near.energy > 2*nearFloor) && e.cancel(h)
+	e.measure(h)
+	e.onset.note(h)
+	h.hum.follow(&h.rest.Frame, h.loudestFar)
+	if !cancelled || h.rest.energy > 4*h.near.energy+nearFloor { // better the echo than a wrong path's
 		return
 	}
-	e.suppressor.process(&h, mode == EchoSuppress)
-	for i, s := range &h.rest {
-		f[i] = saturate(s)
-	}
+	e.suppressor.process(h, mode == EchoSuppress)
+	*f = h.rest.Frame
 }
 
-// A hearing is one frame's sound, before and after the proven path.
+// A hearing is one frame's sound, before and after the best path.
 type hearing struct {
-	far                               *farWindow
-	near, rest                        block
-	farEnergy, nearEnergy, restEnergy float32
+	far        *farWindow
+	near, rest residue
+	hum        hum
 
-	spectrum spectrum // of far, once analysed
-	analysed bool
+	newestFar, faintestFar, loudestFar int64 // energies of the frames within the tail
 }
 
-func (h *hearing) farSpectrum() *spectrum {
-	if !h.analysed {
-		h.spectrum.analyse((*[fftSize]float32)(h.far[1:]))
-		h.analysed = true
-	}
-	return &h.spectrum
+func (h *hearing) begin(f *Frame) {
+	h.near = residue{*f, h.hum.energyBeside(f)}
+	h.rest = h.near
+	newest, middle, oldest := h.far.frame(0).energy(), h.far.frame(1).energy(), h.far.frame(2).energy()
+	h.newestFar, h.faintestFar, h.loudestFar = newest, min(newest, middle, oldest), max(newest, middle, oldest)
 }
 
-// loudest returns the greatest energy of the frames within the tail.
-func (w *farWindow) loudest() (energy float32) {
-	for end := len(w); end >= len(w)-echoTaps; end -= FrameSize {
-		energy = max(energy, (*block)(w[end-FrameSize:]).energy())
-	}
-	return energy
-}
+// couldReturn reports whether so much energy could be echo. G.168 assumes a
+// quarter of what was played, and this allows for a peak in the response.
+func (h *hearing) couldReturn(energy int64) bool { return 8*energy < 5*h.loudestFar }
 
-// cancel fills in what is left of the near end, and learns from it.
-func (e *EchoCanceller) cancel(h *hearing) {
+// cancel learns from the frame, and reports whether it has put a path to use.
+func (e *EchoCanceller) cancel(h *hearing) bool {
 	if !e.found {
 		e.recognise(h)
 	}
-	var rest block
-	left := e.learner.path.cancel(&rest, h)
-	remember(&e.heard, h.nearEnergy)
-	remember(&e.left, left)
+	var rest residue
+	e.learner.path.cancel(&rest, h)
+	remember(&e.heard, h.near.energy)
+	remember(&e.left, rest.energy)
 
-	settled := e.found && e.left < leftSettled*e.heard+2*nearFloor && left < leftSettledNow*h.nearEnergy+2*nearFloor
+	settled := e.found && e.left < e.heard/1024+2*nearFloor && rest.energy < h.near.energy/256+2*nearFloor
 	if e.resting++; settled && e.resting < restFrames {
-		h.rest, h.restEnergy = rest, left
-		remember(&e.leftProven, left)
-		return
+		h.rest = rest
+		remember(&e.leftProven, rest.energy)
+		return true
 	}
 	e.resting = 0
 	if e.found {
-		h.restEnergy = e.proven.cancel(&h.rest, h)
+		e.proven.cancel(&h.rest, h)
 	}
-	remember(&e.leftProven, h.restEnergy)
-	e.learner.learn(&rest, h, min(1, e.left/(leftUneasy*e.heard+nearFloor)))
+	remember(&e.leftProven, h.rest.energy)
+	if e.own.follow(h.rest.energy, false); e.own.harmedBy(rest.energy) {
+		e.learner.restart(e.fallback())
+		return e.found
+	}
+	unseen, trusted := rest.energy, e.found || e.onset.presumed(h)
+	if trusted && e.onset.hurried(h, rest.energy) {
+		e.learner.study(&rest, h, e.unease())
+	} else {
+		e.learner.learn(&rest, h, e.unease(), 0)
+	}
 	e.rescueLearner()
-	e.try(h, left)
-	if e.found && left < min(leftAlone*h.nearEnergy, h.restEnergy) {
-		h.rest, h.restEnergy = rest, left
-	}
+	e.try(h, unseen)
+	return trusted && e.prefer(h, &rest) || e.found
 }
 
-// remember adds a frame's energy to a recent mean.
-func remember(mean *float32, energy float32) {
-	const memory = 10                      // frames
-	*mean += (energy + 1 - *mean) / memory // the 1 keeps clear of slow subnormal numbers
+// prefer takes what the learner left, if that is safe and better.
+func (e *EchoCanceller) prefer(h *hearing, rest *residue) bool {
+	if !alone(rest.energy, h.near.energy) || rest.energy > h.rest.energy {
+		return false
+	}
+	if !alone(h.rest.energy, h.near.energy) && !e.learner.path.passive() {
+		e.learner.restart(e.fallback())
+		return false
+	}
+	h.rest = *rest
+	return true
+}
+
+// remember adds a frame's energy to a mean over about ten frames.
+func remember(mean *int64, energy int64) { *mean += (energy - *mean) * 13 >> 7 }
+
+// unease is at its greatest, 0, when the learner has lately left a third of
+// what was heard: the path may well have changed.
+func (e *EchoCanceller) unease() logarithm {
+	return min(0, logOf(3*e.left)-logOf(e.heard+3*nearFloor))
 }
 
 // recognise takes up the last call's path if it explains this frame. It was
 // fixed before the call began, so one frame is too much for chance.
 func (e *EchoCanceller) recognise(h *hearing) {
-	var rest block
-	if e.found = e.proven.cancel(&rest, h) < leftAlone*h.nearEnergy; e.found {
+	if e.proven == noEcho {
+		return
+	}
+	var rest residue
+	e.proven.cancel(&rest, h)
+	if e.found = alone(rest.energy, h.near.energy) && !e.own.harmedBy(rest.energy); e.found {
 		e.learner.restart(&e.proven)
 	}
+}
+
+// fallback is the best path known, the learner's apart.
+func (e *EchoCanceller) fallback() *echoPath {
+	if e.found && e.leftProven < e.heard {
+		return &e.proven
+	}
+	return &noEcho
 }
 
 // rescueLearner starts the learner again if it has gone astray. Tones both ways
 // let its path drift wherever they do not test it, and it would take so large
 // an error for the near end talking, and be seconds in coming back.
 func (e *EchoCanceller) rescueLearner() {
-	best, left := &noEcho, e.heard
-	if e.found && e.leftProven < left {
-		best, left = &e.proven, e.leftProven
-	}
-	if e.left > astray*left+2*nearFloor {
-		e.learner.restart(best)
-		e.left = left
+	if best := min(e.heard, e.leftProven); 5*e.left > 7*best+10*nearFloor {
+		e.learner.restart(e.fallback())
+		e.left = best
 	}
 }
 
 // try takes the candidate's trial a frame further.
-func (e *EchoCanceller) try(h *hearing, learner float32) {
-	var rest block
-	e.trial.weigh(h, e.trial.path.cancel(&rest, h), learner)
-	won := e.trial.won(e.found)
-	if won {
+func (e *EchoCanceller) try(h *hearing, learner int64) {
+	var rest residue
+	e.trial.path.cancel(&rest, h)
+	e.trial.weigh(h, rest.energy, learner)
+	switch {
+	case e.own.harmedBy(rest.energy):
+	case e.trial.won(e.found) && e.trial.path.passive():
 		e.proven, e.found = e.trial.path, true
+	case e.trial.won(e.found):
+		e.learner.restart(e.fallback())
+	case !e.trial.lost():
+		return
 	}
-	if won || e.trial.lost() {
-		e.trial = echoTrial{path: e.learner.path}
-	}
+	e.trial = echoTrial{path: e.learner.path}
 }
 
 // measure follows the loss in frames that hold nothing but echo.
 func (e *EchoCanceller) measure(h *hearing) {
-	const memory = 100 // frames
-	if h.restEnergy < h.nearEnergy/10 || h.restEnergy < h.farEnergy/1000 {
-		e.sent += ((*block)(h.far[len(h.far)-FrameSize:]).energy() - e.sent) / memory
-		e.back += (max(h.restEnergy, nearFloor) - e.back) / memory
+	const memory = 128 // frames
+	if alone(h.rest.energy, h.near.energy) || h.rest.energy < h.loudestFar/1024 {
+		e.sent += (h.newestFar - e.sent) / memory
+		e.back += (max(h.rest.energy, nearFloor) - e.back) / memory
 	}
 }
 
@@ -228,5 +251,5 @@ func (e *EchoCanceller) Loss() (dB float64, known bool) {
 	if e.sent <= e.back {
 		return 0, false
 	}
-	return decibels(e.sent / e.back), true
+	return (logOf(e.sent) - logOf(e.back)).inDecibels(), true
 }

@@ -1,71 +1,21 @@
 package dsp
 
-// echoTaps is the canceller's tail: 20 ms, where the longest path of G.168
-// annex D is 16 ms.
-const echoTaps = 160
-
-// A farWindow is the sound sent to the line that can echo in the present
-// frame, and a little before it. The newest sample is last.
-type farWindow [1 + fftSize]float32
-
-// An echoPath is an impulse response.
-type echoPath struct {
-	taps     [echoTaps]float32 // longest delay first
-	response spectrum          // kept only where there are no vector kernels
-}
-
-var noEcho echoPath
-
-// cancel writes the near end, less the echo that this path gives, to rest, and
-// returns the energy left.
-func (p *echoPath) cancel(rest *block, h *hearing) float32 {
-	if haveVectors {
-		dots(rest[:], p.taps[:], h.far[len(h.far)-(echoTaps+FrameSize-1):], 1)
-	} else {
-		p.convolve(rest, h.farSpectrum())
-	}
-	for i, s := range &h.near {
-		rest[i] = s - rest[i]
-	}
-	return rest.energy()
-}
-
-// convolve finds the echo by overlap-save, for a fifth of the arithmetic.
-func (p *echoPath) convolve(echo *block, far *spectrum) {
-	var product spectrum
-	for k := range product {
-		product[k] = far[k].times(p.response[k])
-	}
-	var samples [fftSize]float32
-	product.synthesise(&samples)
-	copy(echo[:], samples[fftSize-FrameSize:])
-}
-
-// correct adds the start of an impulse response, which it spoils.
-func (p *echoPath) correct(by *[fftSize]float32) {
-	for i := range p.taps {
-		p.taps[i] += by[echoTaps-1-i]
-	}
-	if !haveVectors {
-		for i, tap := range &p.taps {
-			by[echoTaps-1-i] = tap
-		}
-		clear(by[echoTaps:])
-		p.response.analyse(by)
-	}
-}
-
 // These were tuned on speech and the paths of G.168 annex D.
-const (
-	emphasis   = 0.85  // flattens speech, so that strong bins leak less into weak ones
-	firstDoubt = 0.05  // an unknown path may return this much power
-	doubtSpent = 0.8   // of what theory says a frame teaches; frames overlap
-	doubtCreep = 0.012 // how much of a large error is put down to a change of path
-	stepBoost  = 2.0   // makes up for the part of a step that falls outside the tail
+var (
+	firstDoubt = logFor(0.1)   // an unknown path may return this much power
+	doubtCreep = logFor(0.012) // how much of a large error is put down to a change of path
+	stepBoost  = logFor(2)     // makes up for the part of a step that falls outside the tail
+	idleError  = logFor(50 * FrameSize)
 
-	// Each bin allows for error leaking in from all the others, and for idle noise.
-	errorLeak, doubtLeak = 0.5, 0.3
-	idleError            = 50 * FrameSize
+	seen = logFor(float64(FrameSize) / fftSize) // the error covers only this much of the window
+)
+
+const (
+	// Emphasis flattens speech, so that strong bins leak less into weak ones.
+	emphasis, emphasisBits = 27, 5
+
+	fineBits = 28 // of fraction in the learner's own taps, as most steps are tiny
+	stepBits = 30 // and in a step's spectrum
 )
 
 // An echoLearner estimates the echo path with a Kalman filter for each
@@ -77,74 +27,120 @@ const (
 // settles only its own bins, and leaves the rest as ready to learn as before.
 type echoLearner struct {
 	path  echoPath
-	doubt [len(spectrum{})]float32
-	noise [len(spectrum{})]float32 // recent power of the error
+	fine  [echoTaps]int32
+	doubt binLevels
+	noise binLevels // recent power of the error
+
+	far, step spectrum // room to work in
 }
+
+type binLevels [fftHalf + 1]logarithm
 
 // restart begins from a path, in full doubt of it.
 func (l *echoLearner) restart(from *echoPath) {
-	*l = echoLearner{path: *from}
+	l.path, l.noise = *from, binLevels{}
+	for i, tap := range from {
+		l.fine[i] = int32(tap) << (fineBits - tapBits)
+	}
 	for k := range l.doubt {
 		l.doubt[k] = firstDoubt
 	}
 }
 
-// learn corrects the path, given what it left of the last frame. Unease runs
-// from 0, when it has been leaving next to nothing, to 1.
-func (l *echoLearner) learn(rest *block, h *hearing, unease float32) {
-	var samples [fftSize]float32
-	var x, e spectrum
-	emphasise(samples[fftSize-FrameSize+1:], rest[:])
-	e.analyse(&samples)
-	h.emphasiseFar(&x)
+// learn corrects the path, given what it left of the last frame. Unease is 0
+// when it has been leaving much, and ever further below as it leaves less.
+// Where the error is more than mostReturned of what was played, it learns nothing.
+func (l *echoLearner) learn(rest *residue, h *hearing, unease, mostReturned logarithm) {
+	var samples [fftSize]int32
+	var spare Frame
+	emphasise(samples[fftSize-FrameSize+1:], h.hum.without(&rest.Frame, &spare)[:])
+	l.step.analyse(samples[:], -emphasisBits)
+	emphasise(samples[:], h.far[:])
+	l.far.analyse(samples[:], -emphasisBits)
 
-	l.weigh(&e, &x, unease)
-	e.synthesise(&samples)
-	l.path.correct(&samples)
+	l.weigh(&l.step, &l.far, unease, mostReturned)
+	scale := l.step.synthesise(&samples)
+	l.correct((*[echoTaps]int32)(samples[:]), scale+fineBits)
 }
 
-// emphasiseFar gives the spectrum that emphasise would, without a transform of
-// its own. A product of spectra wraps round, which edge puts right.
-func (h *hearing) emphasiseFar(x *spectrum) {
-	far, edge := h.farSpectrum(), bin{emphasis * (h.far[fftSize] - h.far[0]), 0}
-	for k := range x {
-		x[k] = far[k].minus(far[k].times(twiddles[k]).scaled(emphasis)).plus(edge)
+func emphasise(out []int32, in []int16) {
+	before := int32(in[0])
+	for i, s := range in[1:][:len(out)] {
+		out[i], before = int32(s)<<emphasisBits-emphasis*before, int32(s)
 	}
 }
 
-func emphasise(out, in []float32) {
-	before := in[0]
-	for i, s := range in[1:][:len(out)] {
-		out[i], before = s-emphasis*before, s
+// correct adds an impulse response, times 2^scale, to the fine taps.
+func (l *echoLearner) correct(by *[echoTaps]int32, scale int) {
+	if scale < -31 {
+		return
+	}
+	up, down := uint(max(scale, 0))&31, uint(max(-scale, 0))&31
+	var width, all int32
+	for i := range l.fine {
+		l.fine[i] += by[echoTaps-1-i] << up >> down
+		tap := rounded(l.fine[i], fineBits-tapBits)
+		size := magnitude(tap)
+		l.path[i], width, all = int16(tap), width+size, all|size
+	}
+	if width > widestPath || all >= 2<<tapBits {
+		l.restart(&noEcho)
 	}
 }
 
 // weigh turns the error's spectrum into that of the correction to the path.
-func (l *echoLearner) weigh(e, x *spectrum, unease float32) {
-	const seen = float32(FrameSize) / fftSize // the error covers only this much of the window
-
-	// explained is the error that doubt accounts for, with room at each end
-	// for the blur below.
-	var explained [len(x) + 4]float32
-	var leak float32
-	for k := range x {
-		explained[k+2] = l.doubt[k] * seen * x[k].power()
-		l.noise[k] = (l.noise[k] + e[k].power()) / 2
-		leak += errorLeak*l.noise[k] + doubtLeak*explained[k+2]
+func (l *echoLearner) weigh(e, x *spectrum, unease, mostReturned logarithm) {
+	var played binLevels
+	top, toPlayed, toError := idleError, x.level()+seen, e.level()
+	for k := range played {
+		played[k] = log32(x.bins[k].power()) + toPlayed
+		l.noise[k] = l.noise[k].plus(log32(e.bins[k].power())+toError) - octave
+		top = max(top, l.noise[k], l.doubt[k]+played[k])
 	}
-	floor := idleError + leak/float32(len(x))
-	for k := range x {
+
+	// Sums are of plain numbers, in a unit that leaves them room. explained is
+	// the error that doubt accounts for, with a margin for the blur below.
+	unit := top - 22*octave
+	var explained [len(played) + 4]uint32
+	var noise [len(played)]uint32
+	var allExplained, allNoise uint32
+	for k := range played {
+		explained[k+2], noise[k] = (l.doubt[k] + played[k] - unit).value(), (l.noise[k] - unit).value()
+		allExplained, allNoise = allExplained+explained[k+2], allNoise+noise[k]
+	}
+	// Each bin allows for error leaking in from all the others, and for idle noise.
+	floor := (allNoise/2+allExplained/16*5)/fftHalf + (idleError - unit).value()
+
+	toStep := stepBoost + seen - unit + logarithm(e.scale+x.scale+stepBits)*octave
+	creep := doubtCreep + unease
+	pair := played[0] + octave
+	for k := range played {
+		below := pair
+		pair = played[k].plus(played[min(k+1, fftHalf)])
 		// So short a stretch of error blurs each bin into its neighbours.
-		around := (*[5]float32)(explained[k:])
-		blurred := (around[0] + around[4] + 4*(around[1]+around[3]) + 6*around[2]) / 16
-		gain := seen / (blurred + l.noise[k] + floor)
-		e[k] = e[k].times(x[k].conj()).scaled(stepBoost * gain * l.doubt[k])
+		around := (*[5]uint32)(explained[k:])
+		sum := (around[0]+around[4]+4*(around[1]+around[3])+6*around[2])/16 + noise[k] + floor
+		total, doubt := log32(sum), l.doubt[k]
+		if l.noise[k] > below.plus(pair)-2*octave+mostReturned {
+			// More has come than a hybrid could return, so it is the line's own.
+			e.bins[k] = bin{}
+		} else {
+			e.bins[k] = e.bins[k].times(x.bins[k].conj().scaled(toStep + doubt - total))
+			doubt += log32(sum-around[2]/4) - total // less than theory says, as frames overlap
+		}
 
 		// suspect is how wrong the path would be if all the error were echo,
 		// falling away again where too little was played to explain it.
-		played := seen * x[k].power()
-		all := played + l.noise[k] + idleError
-		suspect := l.noise[k] * played / (all * all)
-		l.doubt[k] = min(firstDoubt, l.doubt[k]*(1-doubtSpent*gain*around[2])+doubtCreep*unease*suspect)
+		suspect := l.noise[k] + played[k] - 2*played[k].plus(max(l.noise[k], idleError))
+		l.doubt[k] = min(firstDoubt, doubt.plus(creep+suspect))
 	}
+	e.scale = -stepBits
+}
+
+// scaled multiplies a bin of a spectrum by up to 2^15.
+func (a bin) scaled(by logarithm) bin {
+	const most = 15*octave - 1
+	by = max(most-31*octave, min(by, most))
+	factor, down := int32(antilogs[uint8(by)]>>17), uint(14-by>>octaveBits)&31
+	return bin{a.re * factor >> down, a.im * factor >> down}
 }

@@ -1,19 +1,15 @@
 package dsp
 
-import "math"
-
-// Evidence is the natural logarithm of the ratio of the energies that two
-// paths leave, summed over frames. A right path gains a little in each frame
-// of double talk and much in each pause; a wrong one is undone by one pause.
+// Evidence is the ratio of the energies that two paths leave, summed over
+// frames. A right path gains a little in each frame of double talk and much in
+// each pause; a wrong one is undone by one pause.
 const (
-	firstProof = 16  // to believe that there is an echo at all
-	laterProof = 3   // to change one path for another
-	frameProof = 1.5 // the most from one frame, in which two voices may agree by chance
+	firstProof = 70 * decibel     // to believe that there is an echo at all
+	laterProof = 13 * decibel     // to change one path for another
+	frameProof = 13 * decibel / 2 // the most from one frame, in which two voices may agree by chance
 
-	leadSlack, lagSlack = 0.1, 0.7
+	leadSlack, lagSlack = decibel * 2 / 5, 3 * decibel
 	longestTrial        = 1000 // frames
-
-	loudestEcho = 0.6 // of the energy played; G.168 assumes 0.25
 )
 
 // An echoTrial compares a fixed candidate path with the proven one and the
@@ -21,23 +17,21 @@ const (
 type echoTrial struct {
 	path   echoPath
 	frames int
-	lead   float32 // evidence that it beats the proven path
-	lag    float32 // evidence that the learner has since done better
+	lead   logarithm // evidence that it beats the proven path
+	lag    logarithm // evidence that the learner has since done better
 }
 
 // weigh adds a frame in which the candidate and the learner left these energies.
-func (t *echoTrial) weigh(h *hearing, candidate, learner float32) {
+func (t *echoTrial) weigh(h *hearing, candidate, learner int64) {
 	t.frames++
 	t.lag += evidence(candidate, learner)
-	// No hybrid returns all that it is sent: that is the near end, sounding
-	// the same note.
-	if h.nearEnergy-candidate < loudestEcho*h.farEnergy {
-		t.lead += evidence(h.restEnergy, candidate)
+	if h.couldReturn(h.near.energy - candidate) {
+		t.lead += evidence(h.rest.energy, candidate)
 	}
 }
 
-func evidence(worse, better float32) float32 {
-	return min(frameProof, float32(math.Log(float64((worse+nearFloor)/(better+nearFloor)))))
+func evidence(worse, better int64) logarithm {
+	return min(frameProof, logOf(worse+nearFloor)-logOf(better+nearFloor))
 }
 
 func (t *echoTrial) won(echoFound bool) bool {

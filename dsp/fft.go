@@ -1,76 +1,118 @@
 package dsp
 
-import (
-	"math"
-	"math/bits"
-)
+import "math/bits"
 
 const (
-	fftSize = 256
+	fftBits = 8
+	fftSize = 1 << fftBits
 	fftHalf = fftSize / 2
 )
 
-// A bin is a complex number. Go multiplies complex64 in double precision,
-// which is slower.
-type bin struct{ re, im float32 }
+// The transforms need no product wider than 32 bits. Each scales its input to
+// a fixed size first, and is then right to some 55 dB below the whole.
+const (
+	twiddleBits = 12
+	sampleBits  = 10 // going into analyse
+	binBits     = 11 // going into synthesise
+	binExcess   = 3  // dropped from a spectrum, so that a bin's power fits
+)
 
-func (a bin) plus(b bin) bin       { return bin{a.re + b.re, a.im + b.im} }
-func (a bin) minus(b bin) bin      { return bin{a.re - b.re, a.im - b.im} }
-func (a bin) times(b bin) bin      { return bin{a.re*b.re - a.im*b.im, a.re*b.im + a.im*b.re} }
-func (a bin) scaled(k float32) bin { return bin{k * a.re, k * a.im} }
-func (a bin) conj() bin            { return bin{a.re, -a.im} }
-func (a bin) power() float32       { return a.re*a.re + a.im*a.im }
+// A bin is a complex number.
+type bin struct{ re, im int32 }
+
+func (a bin) plus(b bin) bin  { return bin{a.re + b.re, a.im + b.im} }
+func (a bin) minus(b bin) bin { return bin{a.re - b.re, a.im - b.im} }
+func (a bin) times(b bin) bin { return bin{a.re*b.re - a.im*b.im, a.re*b.im + a.im*b.re} }
+func (a bin) conj() bin       { return bin{a.re, -a.im} }
+func (a bin) power() uint32   { return uint32(a.re*a.re + a.im*a.im) }
+
+func (a bin) turned(w bin) bin {
+	return bin{(a.re*w.re - a.im*w.im) >> twiddleBits, (a.re*w.im + a.im*w.re) >> twiddleBits}
+}
 
 // A spectrum is the Fourier transform of fftSize real samples, from 0 to 4 kHz.
-type spectrum [fftHalf + 1]bin
+type spectrum struct {
+	bins  [fftHalf + 1]bin
+	scale int // the true values are these times 2^scale
+}
+
+// level is what to add to the logarithm of a bin's power.
+func (s *spectrum) level() logarithm { return logarithm(2*s.scale) * octave }
 
 // twiddles go once clockwise round the unit circle.
 var twiddles = func() (w [fftSize]bin) {
 	for k := range w {
-		sin, cos := math.Sincos(-2 * math.Pi * float64(k) / fftSize)
-		w[k] = bin{float32(cos), float32(sin)}
+		a := -angle(k) << (32 - fftBits)
+		w[k] = bin{rounded(a.cos(), unityBits-twiddleBits), rounded(a.sin(), unityBits-twiddleBits)}
 	}
 	return w
 }()
 
-// analyse transforms x, taking even and odd samples as the two parts of a
-// complex signal of half the length.
-func (s *spectrum) analyse(x *[fftSize]float32) {
-	for i := range fftHalf {
-		s[bitReversed(i)] = bin{x[2*i], x[2*i+1]}
+var bitReversed = func() (order [fftHalf]uint8) {
+	for i := range order {
+		order[i] = bits.Reverse8(uint8(i)) >> 1
 	}
-	butterflies((*[fftHalf]bin)(s[:]))
-	s[fftHalf] = s[0]
-	s.untangle(0.5)
+	return order
+}()
+
+// headroom returns how far values can be shifted left and stay under 2^30,
+// given all their magnitudes ORed together.
+func headroom(all int32) uint { return uint(max(0, bits.LeadingZeros32(uint32(all))-2)) }
+
+// analyse transforms x times 2^scale, padded with silence. It takes even and odd
+// samples as the two parts of a complex signal of half the length.
+func (s *spectrum) analyse(x []int32, scale int) {
+	var all int32
+	for _, v := range x {
+		all |= v ^ v>>31
+	}
+	up := headroom(all) & 31
+	z := (*[fftHalf]bin)(s.bins[:])
+	if len(x) < fftSize {
+		clear(z[:])
+	}
+	for i, to := range bitReversed[:len(x)/2] {
+		z[to%fftHalf] = bin{rounded(x[2*i]<<up, 30-sampleBits), rounded(x[2*i+1]<<up, 30-sampleBits)}
+	}
+	butterflies(z)
+	s.bins[fftHalf] = s.bins[0]
+	for k := 0; k <= fftHalf/2; k++ {
+		low, high := untangle(s.bins[k], s.bins[fftHalf-k], k)
+		s.bins[k] = bin{rounded(low.re, 1+binExcess), rounded(low.im, 1+binExcess)}
+		s.bins[fftHalf-k] = bin{rounded(high.re, 1+binExcess), rounded(high.im, 1+binExcess)}
+	}
+	s.scale = scale + 30 - sampleBits - int(up) + binExcess
 }
 
-// synthesise is the inverse of analyse. It spoils s.
-func (s *spectrum) synthesise(x *[fftSize]float32) {
-	for k := range s {
-		s[k].im = -s[k].im
+// synthesise is the inverse of analyse: the samples are x times 2^scale.
+func (s *spectrum) synthesise(x *[fftSize]int32) (scale int) {
+	var all int32
+	for _, b := range &s.bins {
+		all |= b.re ^ b.re>>31 | (b.im ^ b.im>>31)
 	}
-	s.untangle(1.0 / fftSize)
+	up := headroom(all) & 31
 	var z [fftHalf]bin
-	for k := range z {
-		z[bitReversed(k)] = s[k]
+	for k := fftHalf / 2; k >= 0; k-- {
+		a, b := s.bins[k], s.bins[fftHalf-k]
+		a = bin{rounded(a.re<<up, 30-binBits), -rounded(a.im<<up, 30-binBits)}
+		b = bin{rounded(b.re<<up, 30-binBits), -rounded(b.im<<up, 30-binBits)}
+		low, high := untangle(a, b, k)
+		z[bitReversed[(fftHalf-k)%fftHalf]%fftHalf] = high
+		z[bitReversed[k]%fftHalf] = low
 	}
 	butterflies(&z)
 	for i, c := range &z {
 		x[2*i], x[2*i+1] = c.re, -c.im
 	}
+	return s.scale + 30 - binBits - int(up) - fftBits
 }
 
-// untangle turns the transform of the complex signal into that of the real
-// one. With conjugates on both sides it also turns it back.
-func (s *spectrum) untangle(scale float32) {
-	for k := 0; k <= fftHalf/2; k++ {
-		a, b := s[k].scaled(scale), s[fftHalf-k].conj().scaled(scale)
-		even, odd := a.plus(b), a.minus(b).times(twiddles[k+fftSize/4])
-		s[k], s[fftHalf-k] = even.plus(odd), even.minus(odd).conj()
-	}
+// untangle turns bins k and fftHalf-k of the complex signal's transform into
+// twice those of the real one. With conjugates on both sides it turns them back.
+func untangle(a, b bin, k int) (low, high bin) {
+	even, odd := bin{a.re + b.re, a.im - b.im}, bin{a.re - b.re, a.im + b.im}.turned(twiddles[uint8(k+fftSize/4)])
+	return bin{even.re + odd.re, even.im + odd.im}, bin{even.re - odd.re, odd.im - even.im}
 }
-
-func bitReversed(i int) uint8 { return bits.Reverse8(uint8(i)) >> 1 }
 
 // butterflies transforms z, which is in bit-reversed order, with one pass of
 // radix 2 and three of radix 4.
@@ -79,13 +121,12 @@ func butterflies(z *[fftHalf]bin) {
 		z[i], z[i+1] = z[i].plus(z[i+1]), z[i].minus(z[i+1])
 	}
 	const within = fftHalf - 1 // masking spares the bounds checks
-	for span := 2; span < fftHalf; span *= 4 {
-		step := fftSize / (4 * span)
+	for span, step := 2, fftSize/8; span < fftHalf; span, step = span*4, step/4 {
 		for k := range span {
 			w1, w2, w3 := twiddles[uint8(k*step)], twiddles[uint8(2*k*step)], twiddles[uint8(3*k*step)]
 			for i := k; i < fftHalf; i += 4 * span {
 				p0, p1, p2, p3 := &z[i&within], &z[(i+span)&within], &z[(i+2*span)&within], &z[(i+3*span)&within]
-				a, b, c, d := *p0, p1.times(w2), p2.times(w1), p3.times(w3)
+				a, b, c, d := *p0, p1.turned(w2), p2.turned(w1), p3.turned(w3)
 				sum, difference := c.plus(d), bin{c.im - d.im, d.re - c.re}
 				*p0, *p2 = a.plus(b).plus(sum), a.plus(b).minus(sum)
 				*p1, *p3 = a.minus(b).plus(difference), a.minus(b).minus(difference)

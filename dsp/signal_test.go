@@ -111,7 +111,7 @@ func (s signal) level() float64 {
 func (s signal) frames() []Frame {
 	frames := make([]Frame, (len(s)+FrameSize-1)/FrameSize)
 	for i, x := range s {
-		frames[i/FrameSize][i%FrameSize] = saturate(float32(x))
+		frames[i/FrameSize][i%FrameSize] = sample(x)
 	}
 	return frames
 }
@@ -123,3 +123,5 @@ func signalOf(frames []Frame) signal {
 	}
 	return s
 }
+
+func sample(x float64) int16 { return int16(max(math.MinInt16, min(math.Round(x), math.MaxInt16))) }

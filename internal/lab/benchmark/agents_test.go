@@ -28,8 +28,8 @@ type conversation struct {
 
 func newConversation(r *interop.Rig) conversation {
 	const seconds = 10
-	c := conversation{near: speak(r.T, "slt", 1, seconds).atLevel(speechLevel).frames(), far: make([]byte, seconds*dsp.Rate)}
-	for i, frame := range speak(r.T, "rms", 2, seconds).atLevel(speechLevel).frames() {
+	c := conversation{near: speak(r.T, voices[0], 1, seconds).atLevel(speechLevel).frames(), far: make([]byte, seconds*dsp.Rate)}
+	for i, frame := range speak(r.T, voices[3], 2, seconds).atLevel(speechLevel).frames() {
 		dsp.EncodeALaw(c.far[i*dsp.FrameSize:], frame[:])
 	}
 	return c

@@ -8,7 +8,8 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"strings"
+	"regexp"
+	"slices"
 	"testing"
 
 	"github.com/nga-t/ngata/dsp"
@@ -89,48 +90,36 @@ func loadSound(t *testing.T, path string) sound {
 	return s
 }
 
-// voices are four of flite's and eight of espeak-ng's; five are female.
+// voices are Debian's recordings of people: Asterisk's prompts, by four
+// speakers in five languages, and Codec 2's samples of a dozen more.
 var voices = []string{
-	"kal16", "awb", "rms", "slt",
-	"en-gb+m1", "en-gb+m3", "en-us+m7", "en-gb-scotland+m2", "en-gb+f1", "en-gb+f2", "en-us+f4", "en-gb+f5",
+	"asterisk/sounds/en_US_f_Allison/*.wav", "asterisk/sounds/es_MX_f_Allison/*.wav", "asterisk/sounds/fr_CA_f_June/*.wav",
+	"asterisk/sounds/it_IT_m_Carlo/*.wav", "asterisk/sounds/ru_RU_f_IvrvoiceRU/*.wav",
+	"codec2/wav/all.wav", "codec2/wav/ve9qrp.wav",
 }
 
-// speak returns so many seconds of a voice. The seed picks the words.
-func speak(t *testing.T, voice string, seed, seconds int) sound {
-	dir := t.TempDir()
-	wav, raw := filepath.Join(dir, "speech.wav"), filepath.Join(dir, "speech.raw")
-	text := sentences(seed, seconds/3+2)
-	if strings.HasPrefix(voice, "en-") {
-		output(t, "espeak-ng", "espeak-ng", "-v", voice, "-w", wav, text)
-	} else {
-		output(t, "flite", "flite", "-voice", voice, "-t", text, "-o", wav)
-	}
-	output(t, "sox", "sox", "-D", wav, "-r", "8000", "-t", "s16", "-L", raw, "gain", "-3")
-	s := loadSound(t, raw)
-	if len(s) < seconds*dsp.Rate {
-		t.Fatalf("%s spoke for only %d s of %d", voice, len(s)/dsp.Rate, seconds)
-	}
-	return s[:seconds*dsp.Rate]
-}
+var notSpeech = regexp.MustCompile(`beep|2tone|monkeys\.`)
 
-// sentences makes up talk in which each sentence lasts over three seconds.
-func sentences(seed, count int) string {
-	parts := []string{
-		"my neighbour|the young doctor|your eldest daughter|an engineer|our old postman|the choir master|a tall woman|everybody here",
-		"has just ordered|will soon collect|could not find|is looking for|quietly measured|always enjoys|may have thrown away|paid for",
-		"five yellow cushions|a jar of orange marmalade|the spare brass key|nine pounds of apples|a huge wooden barrel|those awful shoes|some warm brown bread",
-		"from the village shop|beside the railway station|outside the town hall|on the harbour wall|near the garage door|at the far end of the lane",
-		"before noon on Thursday.|early this morning.|in about twenty minutes.|as usual, I fear.|yet again, would you believe?|all through the year!",
+// recording returns all that a voice has said, up to so many seconds.
+func recording(t *testing.T, voice string, seconds int) (s sound) {
+	const wavHeader = 44 / 2 // as samples; all are 16-bit and 8 kHz
+	files, _ := filepath.Glob("/usr/share/" + voice)
+	if len(files) == 0 {
+		t.Fatalf("/usr/share/%s is missing. This needs: apt-get install asterisk-core-sounds-{en,es,fr,it,ru}-wav codec2-examples", voice)
 	}
-	rng := rand.New(rand.NewPCG(uint64(seed), 1033))
-	var words []string
-	for range count {
-		for _, part := range parts {
-			choices := strings.Split(part, "|")
-			words = append(words, choices[rng.IntN(len(choices))])
+	for _, file := range slices.DeleteFunc(files, notSpeech.MatchString) {
+		if s = append(s, loadSound(t, file)[wavHeader:]...); len(s) >= seconds*dsp.Rate {
+			return s[:seconds*dsp.Rate]
 		}
 	}
-	return strings.Join(words, " ")
+	return s[:len(s)-len(s)%dsp.FrameSize]
+}
+
+// speak returns so many seconds of a voice. The seed picks where it begins.
+func speak(t *testing.T, voice string, seed, seconds int) sound {
+	all := recording(t, voice, 120)
+	from := rand.New(rand.NewPCG(uint64(seed), 1033)).IntN(len(all))
+	return slices.Repeat(all, 2+seconds*dsp.Rate/len(all))[from:][:seconds*dsp.Rate]
 }
 
 // buildPeers compiles the harness for spandsp and speexdsp, and returns a

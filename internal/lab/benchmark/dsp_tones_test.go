@@ -56,14 +56,14 @@ func keyTones(count int) sound {
 func TestDetectors(t *testing.T) {
 	peers := buildPeers(t)
 	var talkers []sound
-	for i, voice := range voices {
-		talkers = append(talkers, speak(t, voice, 200+i, 100).atLevel(-12).throughALaw())
+	for _, voice := range voices {
+		talkers = append(talkers, recording(t, voice, 15*60).atLevel(-12).throughALaw())
 	}
 	speech := slices.Concat(talkers...)
 
 	b := newTable(t, "spandsp")
 	us, them := receive(t, peers, speech)
-	b.judge("False digits in 20 minutes of speech", "%.0f", us.digits, them.digits, "none", us.digits == 0)
+	b.judge(fmt.Sprintf("False digits in %d minutes of speech", len(speech)/dsp.Rate/60), "%.0f", us.digits, them.digits, "none", us.digits == 0)
 	b.noMore("Time for a frame of speech", "%.2f µs", us.micros, them.micros)
 	const keys = 4000
 	us, them = receive(t, peers, keyTones(keys))
@@ -100,9 +100,13 @@ func dataInSpeech(t *testing.T, talkers []sound) {
 // echoInSpeech has the voices talk over one another on a line with no echo.
 func echoInSpeech(t *testing.T, talkers []sound) {
 	for v, far := range talkers {
-		near := talkers[(v+1)%len(talkers)].atLevel(-24).throughALaw()
-		if out, _ := (echoRun{played: far, line: near}).ours(t, dsp.EchoSuppress); !slices.Equal(out, near) {
-			t.Errorf("%s: the other voice was altered", voices[v])
+		near := talkers[(v+2)%len(talkers)].atLevel(-24).throughALaw()
+		const call = 20 * dsp.Rate
+		for at := 0; at+call <= min(len(far), len(near)); at += call {
+			r := echoRun{played: far[at:][:call], line: near[at:][:call]}
+			if out, _ := r.ours(t, dsp.EchoSuppress); !slices.Equal(out, r.line) {
+				t.Errorf("%s from %d s: the other voice was altered", voices[v], at/dsp.Rate)
+			}
 		}
 	}
 }

@@ -1,0 +1,109 @@
+package dsp
+
+const (
+	hastyFrames = 3 // the echo of a tone's start is over within these
+	hastySteps  = 4 // of the learner, on one such frame
+
+	// A sound that has just begun fills little of the far end's window, so its
+	// echo seems stronger than it is.
+	onsetReturned = 2 * octave
+)
+
+// The far end is loud enough at this for any hybrid's echo to be plain.
+var plainlyLoud = energyAt(-30)
+
+// An onset lets the canceller act on a new sound before any path has been
+// proved on it. An alarm's tones last 50 or 100 ms, which is over before a
+// trial is, and the echo of a first tone would fill the gap that follows.
+//
+// What stands in for proof is the order of events. The line was quiet; then
+// something was played, and at once a fainter sound came from the line, which
+// the learner can put down almost wholly to what was played.
+type onset struct {
+	left      [hastyFrames]int64 // the energy let through in the last frames
+	hasty     int                // frames in a row that were learnt before they were cancelled
+	farBefore int64              // the faintest frame in the last tail
+	cancelled bool               // the last frame was nearly all echo
+	echoless  bool               // the line has been seen to stay quiet
+}
+
+// follows reports whether the line was quiet, echo apart, just before this
+// frame's sound.
+func (o *onset) follows(h *hearing) bool {
+	return alone(min(o.left[0], o.left[1], o.left[2]), h.near.energy) && h.couldReturn(h.near.energy)
+}
+
+// presumed reports whether the frame may be taken for echo on a line that has
+// not been proved to have any: both ends began abruptly and together, and
+// nothing since has gone unexplained.
+func (o *onset) presumed(h *hearing) bool {
+	abrupt := h.loudestFar > plainlyLoud && min(h.faintestFar, o.farBefore) < h.loudestFar/256
+	return !o.echoless && (abrupt || o.cancelled) && o.follows(h)
+}
+
+// note takes the outcome of each frame.
+func (o *onset) note(h *hearing) {
+	o.farBefore, o.cancelled = h.faintestFar, alone(h.rest.energy, h.near.energy)
+	o.left = [...]int64{h.rest.energy, o.left[0], o.left[1]}
+	if h.faintestFar > plainlyLoud && h.near.energy < h.faintestFar/1024 {
+		o.echoless = true
+	}
+	if h.loudestFar < plainlyLoud {
+		o.hasty = 0
+	}
+}
+
+// hurried reports whether the learner, which left so much, should study this
+// frame before it is cancelled. Given enough steps it could explain any sound,
+// so it must soon explain frames that it has not seen.
+func (o *onset) hurried(h *hearing, left int64) bool {
+	if explained(left, h.near.energy) {
+		o.hasty = 0
+		return false
+	}
+	if !o.follows(h) || alone(h.rest.energy, h.near.energy) {
+		return false
+	}
+	o.hasty = min(o.hasty, hastyFrames) + 1
+	return o.hasty <= hastyFrames
+}
+
+func explained(left, heard int64) bool { return left < heard/64+nearFloor }
+
+// study learns from one frame again and again, and updates what is left of it.
+func (l *echoLearner) study(rest *residue, h *hearing, unease logarithm) {
+	for range hastySteps {
+		before := rest.energy
+		l.learn(rest, h, unease, onsetReturned)
+		if l.path.cancel(rest, h); explained(rest.energy, h.near.energy) || rest.energy > before-before/8 {
+			return
+		}
+	}
+}
+
+// An ownTone is a steady sound that the line was making before anything was
+// played. If the far end then sounds the same note, some path will remove it,
+// and only that order tells it from an echo.
+type ownTone struct {
+	energy int64
+	frames int // for which it held steady with the far end silent
+}
+
+// follow takes what the proven path leaves of each frame.
+func (t *ownTone) follow(energy int64, farSilent bool) {
+	switch {
+	case energy < t.energy-t.energy/4 || energy > t.energy+t.energy/2:
+		*t = ownTone{energy: energy}
+	case farSilent:
+		t.frames = min(t.frames+1, steadyFrames)
+	}
+}
+
+const steadyFrames = 2
+
+// harmedBy reports whether a path that leaves so little has eaten into it.
+func (t *ownTone) harmedBy(left int64) bool {
+	return t.frames == steadyFrames && t.energy > faintestTone && left < t.energy-t.energy/8
+}
+
+var faintestTone = energyAt(-43)

@@ -1,0 +1,94 @@
+package dsp
+
+import (
+	"math"
+	"slices"
+	"testing"
+)
+
+// A new canceller meets a receiving centre's handshake and then an alarm's
+// digits, as on a new box's first call.
+func TestEchoOfTheFirstTonesIsCancelled(t *testing.T) {
+	const every = 200 * perMs
+	for offset := 0; offset < FrameSize; offset += 7 {
+		rng := seeded(offset)
+		tones := []signal{sinusoid(1400, -11, float64(offset), 100*perMs), sinusoid(2300, -11, 0, 100*perMs)}
+		for _, key := range "159D" {
+			tones = append(tones, keying{row: -10, column: -10, on: 50 * perMs}.tone(rng, key))
+		}
+		far := quiet(every + offset)
+		for _, tone := range tones {
+			far = far.then(tone, quiet(every-len(tone)))
+		}
+		line := far.throughALaw().echoed(12, offset/2).throughALaw()
+		got := cancelled(newCanceller(), EchoCancel, far.throughALaw(), line)
+		for i, tone := range tones {
+			// What comes round both hybrids must be too short or too faint for a tone.
+			start, loud := every*(i+1)+offset+portDelay, 0
+			for at := start; at < start+len(tone)+20*perMs; at += 2 * perMs {
+				if got[at:][:2*perMs].level() > -33 {
+					loud += 2
+				}
+			}
+			if loud > 12 {
+				t.Errorf("offset %d: tone %d came back for %d ms", offset, i, loud)
+			}
+		}
+	}
+}
+
+// A V.21 textphone's carrier comes back from the far end's hybrid. Only a path
+// with gain could make the one from the other.
+func TestOwnCarrierIsNotTakenForEcho(t *testing.T) {
+	own := sinusoid(980, -12, 0, 8*Rate)
+	played := func(returned float64) signal {
+		return sinusoid(1650, -12, 0, len(own)).plus(sinusoid(980, returned, 1, len(own)))
+	}
+	if line := own.throughALaw(); !slices.Equal(cancelled(newCanceller(), EchoSuppress, played(-24), line), line) {
+		t.Error("a line with no echo was altered")
+	}
+	for _, returned := range []float64{-24, -18} {
+		far := played(returned)
+		for name, e := range map[string]*EchoCanceller{"new": newCanceller(), "learnt": afterACall(12)} {
+			wrong := cancelled(e, EchoCancel, far, far.echoed(12, 0).plus(own).throughALaw()).minus(own)
+			if level := wrong.during(4000, 8000).level(); level > returned-10 {
+				t.Errorf("%s, returned at %v dBm0: %.1f dBm0 beside the carrier", name, returned, level)
+			}
+		}
+	}
+}
+
+func TestOwnToneIsKeptWhenTheFarEndJoinsIn(t *testing.T) {
+	for _, level := range []float64{-16, -24, -32} {
+		far, line := quiet(Rate).then(sinusoid(1000, -10, 2, 4*Rate)), sinusoid(1000, level, 0, 5*Rate).throughALaw()
+		for name, e := range map[string]*EchoCanceller{"new": newCanceller(), "learnt": afterACall(12)} {
+			if got := cancelled(e, EchoSuppress, far, line).during(1000, 5000).level(); math.Abs(got-level) > 1 {
+				t.Errorf("%s: a tone of %v dBm0 became %.1f", name, level, got)
+			}
+		}
+	}
+}
+
+func TestPathWithGainIsNotTaken(t *testing.T) {
+	far := babble(seeded(1), -25, 5*Rate)
+	if line := far.echoed(-6, 0).throughALaw(); !slices.Equal(cancelled(newCanceller(), EchoSuppress, far, line), line) {
+		t.Error("the line's sound was altered")
+	}
+}
+
+func TestHumAndOffsetDoNotSpoilCancelling(t *testing.T) {
+	far := babble(seeded(1), -18, 4*Rate)
+	far = far.minus(quiet(1).then(far)).throughALaw() // babble has an offset of its own
+	echo := far.echoed(12, 0)
+	for name, hum := range map[string]signal{
+		"50 Hz": sinusoid(50, -30, 1, len(far)), "60 Hz": sinusoid(60, -30, 1, len(far)), "an offset": sinusoid(0, -30, 1, len(far)),
+	} {
+		line := echo.plus(hum)
+		for _, mode := range []EchoMode{EchoCancel, EchoSuppress} {
+			left := cancelled(newCanceller(), mode, far, line).minus(hum)
+			if gain := echo.during(2000, 4000).level() - left.during(2000, 4000).level(); gain < 30 {
+				t.Errorf("%s, mode %d: the echo is %.1f dB down", name, mode, gain)
+			}
+		}
+	}
+}
