@@ -76,9 +76,9 @@ func TestTheFormatIsKept(t *testing.T) {
 			Domain: "ngat.example.net", Listen: address("192.0.2.1:5062"), Interface: "eth0.101",
 			Proxies: []string{"192.0.2.10:5060", "[2001:db8::11]:5060", "sbc.example.net"},
 			DNS:     []netip.AddrPort{address("192.0.2.53:53"), address("192.0.2.54:5353")},
-			Expires: 30 * time.Minute, Transport: "udp", T1: 250 * ms, KeepAlive: 25 * second, DSCP: 24,
+			Expires: 30 * time.Minute, Transport: "udp", MediaSec: true, T1: 250 * ms, KeepAlive: 25 * second, DSCP: 24,
 		},
-		Media: Media{Ports: PortRange{20000, 20099}, DTMF: RFC4733, DSCP: 40, Redundancy: true},
+		Media: Media{Ports: PortRange{20000, 20099}, DTMF: RFC4733, DSCP: 40, Redundancy: true, Encryption: EncryptionOptional},
 		Lines: []Line{{
 			User: "+441632960001", AuthUser: "01632960001", Password: "£5 café #1", DirectoryNumber: "01632960001", Disabled: true,
 			Driver: "sim", Device: "/run/ngata-line1.sock", Hardware: &Sim{EchoLoss: 12},
@@ -122,7 +122,7 @@ func TestDefaultsOutsideTheLines(t *testing.T) {
 		Profile: "nd1033", TimeZone: must(time.LoadLocation("Europe/London")),
 		Console: Console{Socket: "/run/ngata.sock", Speed: 115200, IdleLogout: 10 * time.Minute},
 		SIP:     SIP{Domain: "ngat.example.net", Listen: netip.MustParseAddrPort("0.0.0.0:5060"), Expires: hour, Transport: "udp", T1: 500 * ms, DSCP: 26},
-		Media:   Media{Ports: PortRange{16384, 16483}, DTMF: InBand, DSCP: 46},
+		Media:   Media{Ports: PortRange{16384, 16483}, DTMF: InBand, DSCP: 46, Encryption: EncryptionOff},
 	}
 	if diff := cmp.Diff(want, load(t, minimal), sameSettings, cmpopts.IgnoreFields(Config{}, "Lines")); diff != "" {
 		t.Errorf("(-want +got)\n%s", diff)
