@@ -28,6 +28,7 @@ type Media struct {
 	Voice      dsp.Source    // nil sends no packets at all
 	Regardless bool          // speak even on hold, or after the call
 	Unreported bool          // keep what it hears off the ladder
+	Keying     Keying
 	Tap        func(*dsp.Frame)
 	Ear        *ear.Ear
 	Packets    []Packet // the latest to arrive
@@ -124,6 +125,7 @@ func (m *Media) Describe(message *wire.Message, offer *wire.SDP, direction wire.
 			}
 		}
 	}
+	m.addKey(s, offer)
 	if m.local != nil {
 		if s.Version = m.local.Version; s.String() != m.local.String() {
 			s.Version++

@@ -46,11 +46,11 @@ func appendLatest[T Packet | Event | time.Time](list []T, item T) []T {
 }
 
 func (m *Media) listen(now time.Time, datagrams []host.Datagram) {
-	if m.rtcp.Poll(datagrams) > 0 {
+	if m.rtcp.Poll(datagrams) > 0 && m.open(datagrams[0].Data, true) != nil {
 		m.Reports = appendLatest(m.Reports, now)
 	}
 	for _, d := range datagrams[:m.rtp.Poll(datagrams)] {
-		if len(d.Data) >= rtpHeader {
+		if d.Data = m.open(d.Data, false); len(d.Data) >= rtpHeader {
 			m.receive(d)
 		}
 	}
@@ -228,6 +228,6 @@ func (s *sender) start(payloadType byte, timestamp uint32, size int) []byte {
 
 func (m *Media) flush() {
 	if to := m.remote.Address; to.IsValid() && !to.Addr().IsUnspecified() && to.Port() != 0 {
-		_ = cmp.Or(m.from, m.rtp).WriteTo(m.sender.packet, to) // a loss like any other
+		_ = cmp.Or(m.from, m.rtp).WriteTo(m.seal(m.sender.packet), to) // a loss like any other
 	}
 }

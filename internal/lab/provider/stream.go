@@ -2,6 +2,7 @@ package provider
 
 import (
 	"bufio"
+	"crypto/tls"
 	"net"
 	"net/netip"
 
@@ -32,6 +33,9 @@ func (p *Proxy) CloseStreams() {
 
 func (p *Proxy) readStream(l net.Listener, conn net.Conn) {
 	defer conn.Close()
+	if secured, ok := conn.(*tls.Conn); ok && secured.Handshake() != nil {
+		return
+	}
 	n := p.network
 	source, _ := netip.ParseAddrPort(conn.RemoteAddr().String())
 	n.Lock()
@@ -48,8 +52,11 @@ func (p *Proxy) readStream(l net.Listener, conn net.Conn) {
 	}
 }
 
-// Transport returns "TCP" for a source that has connected, and otherwise "UDP".
+// Transport returns "TCP" or "TLS" for a source that has connected, and otherwise "UDP".
 func (p *Proxy) Transport(source netip.AddrPort) string {
+	if _, secured := p.streams[source].(*tls.Conn); secured {
+		return "TLS"
+	}
 	if p.streams[source] != nil {
 		return "TCP"
 	}

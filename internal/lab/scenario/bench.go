@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/nga-t/ngata/internal/host"
 	"github.com/nga-t/ngata/internal/lab"
+	"github.com/nga-t/ngata/internal/lab/authority"
 	"github.com/nga-t/ngata/internal/lab/ear"
 	"github.com/nga-t/ngata/internal/lab/ladder"
 	"github.com/nga-t/ngata/internal/lab/provider"
@@ -60,14 +62,18 @@ type bench struct {
 	settings    lab.Settings
 	adapter     *lab.Adapter
 	stopped     chan struct{} // made when it is told to stop
+
+	certificates map[string]authority.Authority // by proxy, where they are not the usual
+	caFile       string
 }
 
 func newBench(o Options) bench {
 	return bench{
 		port: o.Port, lines: 1, seed: 1, plan: ipv4, ladder: new(ladder.Ladder),
-		clock:       time.Date(2027, time.March, 15, 14, 30, 0, 0, time.UTC),
-		impairments: map[string]*vnet.Impairment{"SIP": {Delay: latency}, "RTP": {}},
-		marks:       map[string]*atomic.Uint64{"SIP": {}, "RTP": {}},
+		clock:        time.Date(2027, time.March, 15, 14, 30, 0, 0, time.UTC),
+		certificates: map[string]authority.Authority{},
+		impairments:  map[string]*vnet.Impairment{"SIP": {Delay: latency}, "RTP": {}},
+		marks:        map[string]*atomic.Uint64{"SIP": {}, "RTP": {}},
 	}
 }
 
@@ -85,7 +91,7 @@ func (r *run) assemble() {
 	r.provider.Lock()
 	r.provider.Country = r.country()
 	for i, name := range proxyNames {
-		p, err := r.provider.AddProxy(name, netip.AddrPortFrom(netip.MustParseAddr(r.plan.proxies[i]), sipPort))
+		p, err := r.provider.AddProxy(name, netip.AddrPortFrom(netip.MustParseAddr(r.plan.proxies[i]), r.proxyPort()))
 		r.check(err)
 		r.listen(p)
 		r.network.SetName(name+"."+provider.Domain, p.Address.Addr())
@@ -98,6 +104,7 @@ func (r *run) assemble() {
 		r.phones[line-1].SetCountry(r.country())
 	}
 	r.settings = lab.NewSettings(r.lines, r.provider.Proxies[:2]...)
+	r.trustRoot()
 }
 
 func (b *bench) country() *ear.Country {
@@ -110,10 +117,17 @@ func (b *bench) country() *ear.Country {
 func (r *run) listen(p *provider.Proxy) {
 	listener, err := r.far.ListenTCP(host.Binding{Address: p.Address})
 	r.check(err)
-	p.Serve(listener)
+	p.Serve(r.secure(listener, p.Name))
 }
 
 func (b *bench) setSRV(records ...net.SRV) {
+	if b.usesTLS() {
+		for i := range records {
+			records[i].Port = tlsPort
+		}
+		b.network.SetSRV("_sips._tcp."+provider.Domain, records...)
+		return
+	}
 	b.network.SetSRV("_sip._udp."+provider.Domain, records...)
 	b.network.SetSRV("_sip._tcp."+provider.Domain, records...)
 }
@@ -222,7 +236,8 @@ func (r *run) dismantle() (err error) {
 		}
 	}
 	r.provider.Close()
-	time.Sleep(time.Hour) // a goroutine that outlasts this makes the bubble panic
+	_ = os.Remove(r.caFile) // there may be none
+	time.Sleep(time.Hour)   // a goroutine that outlasts this makes the bubble panic
 	if n := r.host.OpenSockets(); n > 0 {
 		err = r.step.errorf("the adapter has stopped, and left %d sockets open", n)
 	}

@@ -86,10 +86,21 @@ func (r *run) describe(m *wire.Message, media *provider.Media, offer *wire.SDP, 
 			}
 		case option == "moved" || option == "elsewhere":
 			media.Move(option == "elsewhere")
+		case name == "srtp":
+			media.Keying.Plain, media.Keying.Profile = false, "RTP/SAVP"
+			if value == "optional" {
+				media.Keying.Profile = "RTP/AVP"
+			}
+		case option == "tag=32":
+			media.Keying.Suite = wire.Tag32
+		case option == "plain":
+			media.Keying.Plain = true
+		case option == "rekeyed":
+			media.Keying.Rekey()
 		case name == "address":
 			address = r.address(value)
 		default:
-			r.failf("sdp takes a direction, ptime=, codecs=, events, moved, elsewhere and address=, but not %q", option)
+			r.failf("sdp takes a direction, ptime=, codecs=, events, moved, elsewhere, address=, srtp, tag=32, plain and rekeyed, but not %q", option)
 		}
 	}
 	media.Describe(m, offer, direction)

@@ -87,6 +87,10 @@ func sdpField(s *wire.SDP, part string) (string, bool) {
 		"": s.String(), "origin": s.Origin, "version": strconv.Itoa(s.Version), "direction": string(s.Direction),
 		"address": s.Address.Addr().String(), "port": fmt.Sprint(s.Address.Port()), "codecs": strings.Join(codecs, ","),
 	}
+	values["profile"], values["keys"] = s.Profile, strconv.Itoa(len(s.Keys))
+	if len(s.Keys) > 0 {
+		values["suite"], values["key"] = s.Keys[0].Suite, s.Keys[0].Key
+	}
 	if s.PacketTime != 0 {
 		values["ptime"] = strconv.Itoa(s.PacketTime)
 	}

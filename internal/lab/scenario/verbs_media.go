@@ -22,6 +22,7 @@ func init() {
 	})
 	define("<party> sends RTP from another (port|address)", action, func(r *run, a []string) { r.party(a[0]).Media.SendFrom(a[1] == "address") })
 	define("<party> restarts its stream", action, func(r *run, a []string) { r.party(a[0]).Media.Restart() })
+	define("<party> wraps its sequence", action, func(r *run, a []string) { r.party(a[0]).Media.WrapSoon() })
 	define("<party> plays <word> Hz", action, func(r *run, a []string) { r.says(a[0], r.tone(a[1])) })
 	define("<party> dials <word>", action, func(r *run, a []string) {
 		const length = int(telephone.KeyTime * dsp.Rate / time.Second)
@@ -86,7 +87,7 @@ func (r *run) getsRTP(a []string) {
 	}
 	values := map[string]string{
 		"codec": media.Encoding(first.Type), "type": fmt.Sprint(first.Type), "ptime": fmt.Sprint(interval.Milliseconds()),
-		"address": first.From.Addr().String(), "port": fmt.Sprint(first.From.Port()),
+		"address": first.From.Addr().String(), "port": fmt.Sprint(first.From.Port()), "suite": media.Suite(),
 	}
 	r.verify(fieldsOf(values), func() string { return fmt.Sprint(values) })
 }

@@ -51,7 +51,18 @@ type SDP struct {
 	Formats    []Format
 	PacketTime int // ms; 0 if not given
 	Direction  Direction
+	Profile    string // empty for RTP/AVP
+	Keys       []Crypto
 }
+
+// A Crypto is a key for SRTP (RFC 4568).
+type Crypto struct{ Tag, Suite, Key string }
+
+// The usual suites.
+const (
+	Tag80 = "AES_CM_128_HMAC_SHA1_80"
+	Tag32 = "AES_CM_128_HMAC_SHA1_32"
+)
 
 // ParseSDP reads a body, which may be multipart. It returns nil if there is
 // no audio stream in it.
@@ -66,6 +77,7 @@ func ParseSDP(body string) *SDP {
 		case kind == "m":
 			if wanted = port < 0 && len(words) >= 3 && words[0] == "audio"; wanted {
 				port, _ = strconv.Atoi(words[1])
+				s.Profile = words[2]
 				s.readFormats(words[3:])
 			}
 		case !wanted:
@@ -102,6 +114,12 @@ func (s *SDP) readAttribute(attribute string) {
 	switch name, value, _ := strings.Cut(attribute, ":"); {
 	case Direction(name).Mirror() != "":
 		s.Direction = Direction(name)
+	case name == "crypto":
+		var c Crypto
+		if n, _ := fmt.Sscanf(value, "%s %s inline:%s", &c.Tag, &c.Suite, &c.Key); n == 3 {
+			c.Key, _, _ = strings.Cut(c.Key, "|")
+			s.Keys = append(s.Keys, c)
+		}
 	case name == "ptime":
 		s.PacketTime, _ = strconv.Atoi(value)
 	case name == "rtpmap":
@@ -138,9 +156,12 @@ func (s *SDP) String() string {
 			attributes += fmt.Sprintf("a=fmtp:%d 0-15\r\n", f.Type)
 		}
 	}
+	for _, c := range s.Keys {
+		attributes += fmt.Sprintf("a=crypto:%s %s inline:%s\r\n", c.Tag, c.Suite, c.Key)
+	}
 	if s.PacketTime != 0 {
 		attributes += fmt.Sprintf("a=ptime:%d\r\n", s.PacketTime)
 	}
-	return fmt.Sprintf("v=0\r\no=- 1 %d IN IP4 198.51.100.1\r\ns=-\r\nc=%s\r\nt=0 0\r\nm=audio %d RTP/AVP%s\r\n%sa=%s\r\n",
-		s.Version, connection, s.Address.Port(), types, attributes, cmp.Or(s.Direction, SendReceive))
+	return fmt.Sprintf("v=0\r\no=- 1 %d IN IP4 198.51.100.1\r\ns=-\r\nc=%s\r\nt=0 0\r\nm=audio %d %s%s\r\n%sa=%s\r\n",
+		s.Version, connection, s.Address.Port(), cmp.Or(s.Profile, "RTP/AVP"), types, attributes, cmp.Or(s.Direction, SendReceive))
 }
