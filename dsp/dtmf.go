@@ -1,10 +1,5 @@
 package dsp
 
-import (
-	"math"
-	"math/cmplx"
-)
-
 // The keypad of ITU-T Q.23: four row tones, four column tones and the keys
 // where they cross.
 var keypadHz = [8]float64{697, 770, 852, 941, 1209, 1336, 1477, 1633}
@@ -14,17 +9,17 @@ const keypadKeys = "123A456B789C*0#D"
 // Each limit lies between what ETSI ES 201 235-3 says must be accepted and
 // what it, or ITU-T Q.24, says must be refused.
 const (
-	keyTolerance = 0.025         // accept 1.5 % + 2 Hz, refuse 3.5 %
-	keyTwist     = 9             // dB; accept 6 either way, and Q.24's 8
+	keyTolerance = 40            // one part in this: accept 1.5 % + 2 Hz, refuse 3.5 %
+	keyTwist     = 9 * decibel   // accept 6 either way, and Q.24's 8
 	keyFloor     = -38           // dBm0 each; accept -28
 	keyFrames    = 3             // accept 40 ms, refuse 20 ms
 	keyGap       = 3 * FrameSize // 40 ms ends a key, 20 ms must not
 )
 
-// How much of the sound, dial tone apart, must be the two tones.
+// What percentage of the sound, dial tone apart, must be the two tones.
 const (
-	framePurity = 0.55 // in one frame, measured at the nominal frequencies
-	keyPurity   = 0.88 // over keyFrames, measured at the true ones; allows noise 10 dB down
+	framePurity = 55 // in one frame, measured at the nominal frequencies
+	keyPurity   = 88 // over keyFrames, measured at the true ones; allows noise 10 dB down
 )
 
 // DTMFDelay is how many frames a relay must hold back so that a key's first
@@ -55,15 +50,15 @@ type KeyReport struct {
 // correlates in proportion, which places each edge to about a millisecond.
 type DTMFReceiver struct {
 	notch  dialToneNotch
-	sound  [keyFrames * FrameSize]float32
+	sound  [keyFrames]Frame        // after the notch
 	frames [keyFrames + 1]keyFrame // newest last
 	held   heldKey
 }
 
 // A keyFrame is one frame's likeness to the keypad's tones.
 type keyFrame struct {
-	tones  [16]float32 // real and imaginary parts
-	energy float32
+	tones  [len(keypadHz)]phasor
+	energy int64
 	best   tonePair
 	pure   bool
 }
@@ -77,20 +72,27 @@ func (p tonePair) key() byte { return keypadKeys[4*p[0]+p[1]-4] }
 type heldKey struct {
 	report KeyReport
 	pair   tonePair
-	full   [2]float32 // each tone's power in a frame that it fills
-	heard  bool       // whether it filled most of the last frame
+	full   [2]logarithm // each tone's power in a frame that it fills
+	heard  bool         // whether it filled most of the last frame
 }
 
 var (
-	keypadBank     = newToneBank(keypadHz[:]...)
-	keyFloorEnergy = frameEnergy(keyFloor)
+	keypadProbes   = newProbes(keypadHz[:]...)
+	keyFloorEnergy = energyAt(keyFloor)
+
+	keypadAdvance = func() (steps [len(keypadHz)]angle) {
+		for i, hz := range keypadHz {
+			steps[i] = advance(hz)
+		}
+		return steps
+	}()
 )
 
 // Process listens to the next frame.
 func (r *DTMFReceiver) Process(f *Frame) KeyReport {
-	copy(r.sound[:], r.sound[FrameSize:])
+	copy(r.sound[:], r.sound[1:])
 	copy(r.frames[:], r.frames[1:])
-	x, now := (*block)(r.sound[len(r.sound)-FrameSize:]), &r.frames[keyFrames]
+	x, now := &r.sound[keyFrames-1], &r.frames[keyFrames]
 	r.notch.filter(x, f)
 	now.measure(x)
 
@@ -105,36 +107,32 @@ func (r *DTMFReceiver) Process(f *Frame) KeyReport {
 	return r.held.report
 }
 
-func (k *keyFrame) measure(x *block) {
+func (k *keyFrame) measure(x *Frame) {
 	*k = keyFrame{energy: x.energy()}
-	if k.energy < keyFloorEnergy {
+	if k.energy*notchLoss < keyFloorEnergy {
 		return
 	}
-	keypadBank.correlate(k.tones[:], x)
-	k.best = tonePair{k.strongest(0), k.strongest(4)}
-	row, column := k.power(k.best[0]), k.power(k.best[1])
+	// Speech mostly has next to nothing at the columns, and then neither need the rows.
+	second, column := k.strongest(4, x)
+	if 128*column < k.energy {
+		return
+	}
+	first, row := k.strongest(0, x)
 	const widestTwist = 25 // 14 dB: in so short a time each tone leaks into the other
-	k.pure = row+column > framePurity*k.energy && widestTwist*min(row, column) > max(row, column)
+	k.best = tonePair{first, second}
+	k.pure = 100*(row+column) > framePurity*k.energy && widestTwist*min(row, column) > max(row, column)
 }
 
-func (k *keyFrame) phasor(tone uint8) complex128 {
-	return complex(float64(k.tones[2*tone]), float64(k.tones[2*tone+1]))
-}
-
-func (k *keyFrame) power(tone uint8) float32 {
-	re, im := k.tones[2*tone], k.tones[2*tone+1]
-	return re*re + im*im
-}
-
-// strongest picks from the group of four tones that begins at first.
-func (k *keyFrame) strongest(first uint8) uint8 {
-	best, most := first, k.power(first)
-	for tone := first + 1; tone < first+4; tone++ {
-		if p := k.power(tone); p > most {
-			best, most = tone, p
+// strongest measures the group of four tones that begins at first.
+func (k *keyFrame) strongest(first uint8, x *Frame) (best uint8, power int64) {
+	best = first
+	for tone := first; tone < first+4; tone++ {
+		k.tones[tone] = keypadProbes[tone].measure(x)
+		if p := k.tones[tone].power(); p > power {
+			best, power = tone, p
 		}
 	}
-	return best
+	return best, power
 }
 
 // steady reports whether the last keyFrames frames all favour one key.
@@ -149,50 +147,71 @@ func (r *DTMFReceiver) steady() bool {
 
 // confirm presses the key if its tones are within the limits.
 func (r *DTMFReceiver) confirm(pair tonePair) {
-	var hz [2]float64
+	var steps [2]angle
 	for i, tone := range pair {
 		off := r.mistuning(tone)
-		if math.Abs(off) > keyTolerance*keypadHz[tone] {
+		if off.size() > keypadAdvance[tone]/keyTolerance {
 			return
 		}
-		hz[i] = keypadHz[tone] + off
+		steps[i] = keypadAdvance[tone] + off
 	}
-	row, column := sineEnergies(r.sound[:], hz[0], hz[1])
-	if row+column < keyPurity*dot(r.sound[:], r.sound[:]) {
+	row, column := r.sineEnergies(steps)
+	var all int64
+	for i := range keyFrames {
+		all += r.frames[1+i].energy
+	}
+	if 100*(row+column) < keyPurity*all {
 		return
 	}
-	row /= keyFrames * notchGain[pair[0]]
-	column /= keyFrames * notchGain[pair[1]]
-	if min(row, column) < keyFloorEnergy || math.Abs(decibels(row/column)) > keyTwist {
+	rowLevel, columnLevel := logOf(row/keyFrames)-notchGain[pair[0]], logOf(column/keyFrames)-notchGain[pair[1]]
+	weaker, stronger := min(rowLevel, columnLevel), max(rowLevel, columnLevel)
+	if weaker < logOf(keyFloorEnergy) || stronger-weaker > keyTwist {
 		return
 	}
 
 	h := &r.held
 	h.pair, h.heard = pair, true
 	for i, tone := range pair {
-		h.full[i] = (r.frames[keyFrames-1].power(tone) + r.frames[keyFrames].power(tone)) / 2
+		h.full[i] = logOf((r.frames[keyFrames-1].tones[tone].power() + r.frames[keyFrames].tones[tone].power()) / 2)
 	}
 	fitted := (keyFrames-1)*FrameSize + h.filled(&r.frames[1])
-	share, age := float32(fitted)/float32(len(r.sound)), fitted+h.filled(&r.frames[0])
-	level := frameLevel((row + column) / (share * share))
-	h.report = KeyReport{Key: pair.key(), Pressed: true, Level: level, Age: age, Duration: age}
+	share, age := logOf(int64(fitted))-logOf(keyFrames*FrameSize), fitted+h.filled(&r.frames[0])
+	level := rowLevel.plus(columnLevel) - 2*share - milliwatt
+	h.report = KeyReport{Key: pair.key(), Pressed: true, Level: level.inDecibels(), Age: age, Duration: age}
 }
 
-// mistuning returns how many hertz a tone lies above its nominal frequency.
-func (r *DTMFReceiver) mistuning(tone uint8) float64 {
-	nominal := cmplx.Rect(1, radians(keypadHz[tone])*FrameSize)
-	var turn complex128
+// mistuning returns how much further than is nominal a tone turns in a sample.
+func (r *DTMFReceiver) mistuning(tone uint8) angle {
+	var turn phasor
 	for i := 2; i <= keyFrames; i++ {
-		turn += r.frames[i].phasor(tone) * cmplx.Conj(r.frames[i-1].phasor(tone)*nominal)
+		turn = turn.plus(r.frames[i].tones[tone].since(r.frames[i-1].tones[tone]))
 	}
-	return cmplx.Phase(turn) / (radians(1) * FrameSize)
+	return angle(int32(turn.phase()-keypadAdvance[tone]*FrameSize) / FrameSize)
+}
+
+// sineEnergies returns the energy in the sound of two steady sines, by
+// Goertzel's recurrence.
+func (r *DTMFReceiver) sineEnergies(steps [2]angle) (a, b int64) {
+	const toTwice = unityBits - 1
+	ca, cb := int64(steps[0].cos()), int64(steps[1].cos())
+	var a1, a2, b1, b2 int64
+	for i := range r.sound {
+		for _, s := range &r.sound[i] {
+			a1, a2 = int64(s)-a2+ca*a1>>toTwice, a1
+			b1, b2 = int64(s)-b2+cb*b1>>toTwice, b1
+		}
+	}
+	const half = keyFrames * FrameSize / 2
+	return (a1*a1 + a2*a2 - ca*a1>>toTwice*a2) / half, (b1*b1 + b2*b2 - cb*b1>>toTwice*b2) / half
 }
 
 // filled estimates how many of a frame's samples hold the key.
 func (h *heldKey) filled(k *keyFrame) int {
-	row := math.Sqrt(float64(k.power(h.pair[0]) / h.full[0]))
-	column := math.Sqrt(float64(k.power(h.pair[1]) / h.full[1]))
-	return int(FrameSize * min((row+column)/2, 2*row, 2*column, 1))
+	var sizes [2]uint32 // against the full tone's
+	for i, tone := range h.pair {
+		sizes[i] = (min(logOf(k.tones[tone].power())-h.full[i], 4*octave)/2 + unityBits*octave).value()
+	}
+	return int(FrameSize * min((sizes[0]+sizes[1])/2, 2*sizes[0], 2*sizes[1], unity) / unity)
 }
 
 // follow extends the key by a frame, and releases it after a long enough gap.

@@ -36,17 +36,3 @@ const fullScale = 3.14 // dBm0
 func amplitude(dBm0 float64) float64 {
 	return math.MaxInt16 * math.Pow(10, (dBm0-fullScale)/20)
 }
-
-// saturate rounds x to a sample without wrapping around.
-func saturate(x float32) int16 {
-	switch {
-	case x >= math.MaxInt16:
-		return math.MaxInt16
-	case x <= math.MinInt16:
-		return math.MinInt16
-	case x < 0:
-		return int16(x - 0.5)
-	default:
-		return int16(x + 0.5)
-	}
-}

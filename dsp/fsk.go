@@ -1,5 +1,7 @@
 package dsp
 
+import "math"
+
 // The forward channel of ITU-T V.23, as caller display uses it
 // (ETSI EN 300 659-1).
 const (
@@ -32,20 +34,20 @@ type FSK struct {
 	left  int   // thirds of a sample, of this bit
 	step  angle // this bit's advance in a third of a sample
 	phase angle
-	peak  float32
+	peak  int32
 }
 
 // Fill implements [Source].
 func (m *FSK) Fill(f *Frame) bool {
 	*f = Frame{}
 	if m.next == 0 {
-		m.peak = float32(amplitude(m.Level))
+		m.peak = int32(min(math.Round(amplitude(m.Level)), math.MaxUint16))
 	}
 	for i := range f {
 		if !m.ready() {
 			return i > 0
 		}
-		f[i] = saturate(m.peak * m.phase.sine())
+		f[i] = clamp(rounded(m.peak*m.phase.sin(), unityBits))
 		for need := sampleThirds; need > 0 && m.ready(); {
 			n := min(need, m.left)
 			m.phase += angle(n) * m.step

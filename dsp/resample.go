@@ -3,6 +3,7 @@ package dsp
 import (
 	"fmt"
 	"math"
+	"math/bits"
 	"time"
 )
 
@@ -24,8 +25,9 @@ type Resampler struct {
 	// In effect the input is raised to a common rate by the factor up,
 	// filtered, and lowered by the factor down.
 	up, down int
-	taps     []float32 // a row for each of up phases, oldest sample first
-	history  []float32 // a row's worth of input, twice, so that a window never wraps
+	taps     []int16 // a row for each of up phases, oldest sample first
+	fraction uint    // bits of it in a tap
+	history  []int16 // a row's worth of input, twice, so that a window never wraps
 	oldest   int
 	phase    int // of the next output, after the latest input
 	delay    time.Duration
@@ -37,7 +39,7 @@ func NewResampler(from, to int) (*Resampler, error) {
 		return nil, fmt.Errorf("cannot resample %d Hz to %d Hz: a rate must be from 1 to %d Hz", from, to, maxResampleRate)
 	}
 	if from == to {
-		return &Resampler{up: 1, down: 1, taps: []float32{1}, history: make([]float32, 2)}, nil
+		return &Resampler{up: 1, down: 1, taps: []int16{2}, fraction: 1, history: make([]int16, 2)}, nil
 	}
 	common := gcd(from, to)
 	r := &Resampler{up: to / common, down: from / common, delay: resampleSpan / 2 * time.Second / time.Duration(min(from, to))}
@@ -46,13 +48,14 @@ func NewResampler(from, to int) (*Resampler, error) {
 		return nil, fmt.Errorf("cannot resample %d Hz to %d Hz: the ratio is too awkward", from, to)
 	}
 
-	width := resampleSpan*period/r.up + 1
-	r.taps, r.history = make([]float32, r.up*width), make([]float32, 2*width)
-	gain := float64(r.up) / float64(period)
+	width := (resampleSpan*period/r.up + lanes) / lanes * lanes
+	r.taps, r.history = make([]int16, r.up*width), make([]int16, 2*width)
+	r.fraction = unityBits - 1 + uint(bits.Len(uint(period/r.up))) // as much as the middle tap has room for
+	gain := math.Ldexp(float64(r.up)/float64(period), int(r.fraction))
 	for phase := range r.up {
 		for age := range width {
 			t := float64(age*r.up+phase)/float64(period) - resampleSpan/2
-			r.taps[(phase+1)*width-1-age] = float32(gain * resampleKernel(t))
+			r.taps[(phase+1)*width-1-age] = int16(math.Round(gain * resampleKernel(t)))
 		}
 	}
 	return r, nil
@@ -72,24 +75,17 @@ func (r *Resampler) Room(n int) int {
 func (r *Resampler) Resample(dst, src []int16) int {
 	n, width := 0, len(r.history)/2
 	for _, sample := range src {
-		r.history[r.oldest], r.history[r.oldest+width] = float32(sample), float32(sample)
+		r.history[r.oldest], r.history[r.oldest+width] = sample, sample
 		if r.oldest++; r.oldest == width {
 			r.oldest = 0
 		}
 		for ; r.phase < r.up; r.phase += r.down {
-			dst[n] = saturate(weigh(r.history[r.oldest:][:width], r.taps[r.phase*width:]))
+			dst[n] = clamp(int32(rounded(inner(r.history[r.oldest:][:width], r.taps[r.phase*width:]), r.fraction)))
 			n++
 		}
 		r.phase -= r.up
 	}
 	return n
-}
-
-func weigh(window, taps []float32) (sum float32) {
-	for i, tap := range taps[:len(window)] {
-		sum += tap * window[i]
-	}
-	return sum
 }
 
 // resampleKernel is the filter's response t samples from its centre.

@@ -125,3 +125,6 @@ func signalOf(frames []Frame) signal {
 }
 
 func sample(x float64) int16 { return int16(max(math.MinInt16, min(math.Round(x), math.MaxInt16))) }
+
+// radians returns the phase that a tone gains with each sample.
+func radians(hz float64) float64 { return 2 * math.Pi * hz / Rate }

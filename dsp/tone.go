@@ -38,18 +38,21 @@ type burstPlan struct {
 	samples      int
 	steady       []angle // each sine's advance
 	sweep, glide angle   // the sweeping sine's first advance, and its change each sample
-	peak, growth float32 // growth is a factor for each sample
+	peak         int64   // with unityBits of fraction
+	growth       int64   // its factor for each sample, with growthBits of fraction
 }
+
+const growthBits = 31
 
 func (t Tone) plan() []burstPlan {
 	plans := make([]burstPlan, 0, len(t))
 	for _, b := range t {
-		p := burstPlan{samples: samplesIn(b.Time), peak: float32(amplitude(min(b.Level, fullScale)))}
+		p := burstPlan{samples: samplesIn(b.Time), peak: int64(math.Round(amplitude(min(b.Level, fullScale)) * unity))}
 		if p.samples <= 0 {
 			continue
 		}
 		rise := min(b.Level+b.Rise, fullScale) - min(b.Level, fullScale)
-		p.growth = float32(math.Pow(10, rise/20/float64(p.samples)))
+		p.growth = int64(math.Round(math.Pow(10, rise/20/float64(p.samples)) * (1 << growthBits)))
 		for i, hz := range b.Hz {
 			if i == 0 && b.SweepTo != 0 {
 				p.sweep, p.glide = advance(hz), advance((b.SweepTo-hz)/float64(p.samples))
@@ -108,17 +111,19 @@ func (p *tonePlayer) play(dst []int16) {
 		return
 	}
 	for i := range dst {
-		var sum float32
+		var sum int32
 		for _, step := range b.steady {
-			sum += (p.clock * step).sine()
+			sum += (p.clock * step).sin()
 		}
 		if b.sweep != 0 {
-			sum += p.swept.sine()
+			sum += p.swept.sin()
 			p.swept += b.sweep
 			b.sweep += b.glide
 		}
-		dst[i] = saturate(sum * b.peak)
-		b.peak *= b.growth
+		dst[i] = clamp(int32(rounded(int64(sum)*b.peak, 2*unityBits)))
+		if b.growth != 1<<growthBits {
+			b.peak = rounded(b.peak*b.growth, growthBits)
+		}
 		p.clock++
 	}
 }
@@ -127,7 +132,7 @@ func (p *tonePlayer) play(dst []int16) {
 type DTMFGenerator struct {
 	row, column angle // advances
 	clock       angle
-	peak        float32
+	peak        int32
 }
 
 // Press starts one of "0123456789*#ABCD", with the two tones together at the
@@ -135,15 +140,15 @@ type DTMFGenerator struct {
 func (g *DTMFGenerator) Press(key byte, level float64) {
 	*g = DTMFGenerator{}
 	if i := strings.IndexByte(keypadKeys, key); i >= 0 {
-		g.row, g.column = advance(keypadHz[i/4]), advance(keypadHz[4+i%4])
-		g.peak = float32(min(amplitude(level)/math.Sqrt2, math.MaxInt16/2))
+		g.row, g.column = keypadAdvance[i/4], keypadAdvance[4+i%4]
+		g.peak = int32(min(math.Round(amplitude(level)/math.Sqrt2), math.MaxInt16/2))
 	}
 }
 
 // Generate overwrites dst with the next samples of the key last pressed.
 func (g *DTMFGenerator) Generate(dst []int16) {
 	for i := range dst {
-		dst[i] = saturate(g.peak * ((g.clock * g.row).sine() + (g.clock * g.column).sine()))
+		dst[i] = int16(rounded(g.peak*((g.clock*g.row).sin()+(g.clock*g.column).sin()), unityBits))
 		g.clock++
 	}
 }
