@@ -24,15 +24,16 @@ func (m *Machine) idle(e Event) {
 
 // seize starts an outgoing call.
 func (m *Machine) seize() {
+	m.yetToCall = true
 	switch {
+	case m.mayCallHotline() && m.ahead.keys == "": // A.2.6.1
+		m.callHotline()
 	case !m.registration.Registered: // table A.1.9
 		m.enter(isolated)
 		if !m.registration.Excluded {
 			m.repeat(m.rules.isolation, announcementTimes)
 		}
 		m.line.collect.Mode = BreakIsOne
-	case m.provision.Hotline: // A.2.6.1
-		m.call(calling, Dial{Service: m.rules.hotline})
 	default:
 		m.prompt(dialling, BreakIsOne)
 		if m.provision.Warmline {
@@ -132,10 +133,8 @@ func (m *Machine) talking(e Event) {
 		case !m.mayInterrupt():
 		case m.provision.MCID: // A.2.7.2
 			m.do(Trace{m.current})
-		case m.provision.ThreeWay: // A.2.4.2.1
-			m.first = m.current
-			m.hold(m.current)
-			m.enter(holdingFirst)
+		case m.provision.ThreeWay && !m.provision.Hotline: // A.2.4.2.1
+			m.beginEnquiry()
 		}
 	case Incoming:
 		m.offerWaitingCall()

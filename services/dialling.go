@@ -1,6 +1,7 @@
 package services
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -11,26 +12,34 @@ const noFailure = Silence
 // prompt enters a state with dial tone, and T-FirstDigit running.
 func (m *Machine) prompt(s state, mode Collection) {
 	m.enter(s)
-	m.play(DialTone)
-	if m.provision.SpecialDialTone { // table A.1.3
-		m.play(SpecialDialTone)
-	}
+	m.play(m.dialTone())
 	m.line.collect.Mode = mode
 	m.startTimer(m.settings.Timers.FirstDigit)
 }
 
+// dialTone is table A.1.3.
+func (m *Machine) dialTone() Sound {
+	if m.provision.SpecialDialTone {
+		return SpecialDialTone
+	}
+	return DialTone
+}
+
 func (m *Machine) promptAfterRecall(s state) {
 	m.prompt(s, BreakIsRecall)
-	if m.rules.recallTone != Silence {
-		m.play(m.rules.recallTone)
-	}
+	m.play(m.toneAfterRecall())
 }
+
+func (m *Machine) toneAfterRecall() Sound { return cmp.Or(m.rules.recallTone, m.dialTone()) }
 
 // collect takes a digit or a time-out by table A.1.4. When the number is
 // ready it makes the call and enters next. It returns what to tell the user
 // if the attempt has failed.
 func (m *Machine) collect(e Event, next state) (failure Sound) {
 	digit, dialled := e.(Digit)
+	if dialled && wereRecalls(m.digits, m.line.collect.Mode == BreakIsOne, digit) {
+		m.digits = ""
+	}
 	switch {
 	case !dialled:
 		return m.rules.conclude(m, true, next)
@@ -92,15 +101,15 @@ func (m *Machine) endsDialling(d Digit) bool {
 	return d.Key == '#' && rest != ""
 }
 
-// judge applies the digit map, but lets no map refuse, delay or cut short an
-// emergency number.
+// judge applies the digit map, but lets no map refuse or cut short the start of
+// an emergency number.
 func (m *Machine) judge() verdict {
 	v := m.settings.DigitMap.match(m.digits)
 	begins := func(number string) bool { return strings.HasPrefix(number, m.digits) }
 	switch {
-	case m.isEmergency():
+	case m.isEmergency(m.digits):
 		return complete
-	case len(m.digits) < m.tight.minDigits:
+	case len(m.inFull(m.digits)) < m.tight.minDigits:
 		return incomplete
 	case !slices.ContainsFunc(m.settings.EmergencyNumbers, begins):
 		return v
@@ -110,23 +119,32 @@ func (m *Machine) judge() verdict {
 	return incomplete
 }
 
-func (m *Machine) isEmergency() bool {
-	return slices.Contains(m.settings.EmergencyNumbers, m.digits)
+func (m *Machine) inFull(number string) string {
+	if m.settings.InFull == nil || m.isEmergency(number) {
+		return number
+	}
+	return m.settings.InFull(number)
 }
 
 // send calls the number, and takes no more digits.
 func (m *Machine) send(next state, service string) (failure Sound) {
-	if !m.registration.Registered && !m.isEmergency() {
+	switch {
+	case m.isEmergency(m.digits):
+		m.callForHelp(m.digits)
+	case !m.registration.Registered:
 		return m.rules.isolation
+	case m.provision.Hotline:
+		return cannotBeConnected
+	default:
+		m.call(next, Dial{Digits: m.digits, Service: service})
 	}
-	m.call(next, Dial{Digits: m.digits, Service: service, Emergency: m.isEmergency()})
 	return noFailure
 }
 
 // sendSoFar calls the number, which with overlap dialling may go on growing
 // (A.1.4.3).
 func (m *Machine) sendSoFar(next state) (failure Sound) {
-	mode, open := m.line.collect.Mode, m.settings.Overlap && !m.isEmergency()
+	mode, open := m.line.collect.Mode, m.settings.Overlap && !m.isEmergency(m.digits)
 	if failure = m.send(next, ""); failure == noFailure && open {
 		m.line.collect.Mode = mode
 	}
@@ -139,16 +157,24 @@ func (m *Machine) overlap(d Digit) {
 		m.line.collect.Mode = NoDigits
 		return
 	}
-	m.take(d)
-	m.do(SendDigit{m.current, d.Key})
+	sent := m.inFull(m.digits)
+	if m.take(d); m.inFull(m.digits) == sent+string(d.Key) {
+		m.do(SendDigit{m.current, d.Key})
+		return
+	}
+	// Only now does it prove to be a local number, or not to be one.
+	m.release(m.current)
+	m.call(m.state, Dial{Digits: m.digits})
+	m.collectLike(d)
 }
 
 // call starts an outgoing call on a spare leg. The user is joined to it at
 // once: the network side opens each direction when A.1.6 allows.
 func (m *Machine) call(next state, d Dial) {
-	d.Leg, d.Continues = m.spare(), m.tight.continues
+	dialled := d.Digits
+	d.Leg, d.Digits, d.Continues = m.spare(), m.inFull(dialled), m.tight.continues
 	m.current, m.legs[d.Leg] = d.Leg, leg{phase: outgoing, emergency: d.Emergency}
 	m.do(d)
 	m.talk(next)
-	m.digits, m.tight.service = d.Digits, d.Service
+	m.digits, m.tight.service, m.yetToCall = dialled, d.Service, false
 }

@@ -8,14 +8,52 @@ import "time"
 // because somebody is waiting on hold.
 const enquiryToneTime = 5 * time.Second
 
-// holdingFirst gives dial tone once the first call is on hold (A.1.8).
+// holdPatience is the longest that dial tone waits for a hold to be accepted.
+const holdPatience = time.Second
+
+func (m *Machine) beginEnquiry() {
+	m.first = m.current
+	m.holdCurrent(holdingFirst)
+	m.line.collect.Mode, m.watch = BreakIsRecall, watch{open: true}
+	m.startTimer(holdPatience)
+}
+
+// holdingFirst takes digits at once, "as if an off-hook event had been
+// received" (A.1.8). Only the dial tone waits a little, in case of a refusal.
 func (m *Machine) holdingFirst(e Event) {
 	switch e.(type) {
 	case Changed, Ended:
 		m.whenHeld(func() { m.promptAfterRecall(enquiryDialling) })
+	case Expired:
+		m.stopWaitingForHold()
+	case Digit:
+		m.promptAfterRecall(enquiryDialling)
+		m.enquiryDialling(e)
 	default:
 		m.otherwise(e)
 	}
+}
+
+// stopWaitingForHold gives dial tone. T-FirstDigit still waits, since there is
+// no way back to the party until the hold has its response.
+func (m *Machine) stopWaitingForHold() {
+	m.line.timer = 0
+	m.play(m.toneAfterRecall())
+}
+
+// overtaken recasts the failure of a hold that the user has not waited for, so
+// that it costs them neither the second call nor an emergency number. The first
+// party is then kept in silence, or counts as having cleared.
+func (m *Machine) overtaken(e Event) Event {
+	f, failed := e.(ChangeFailed)
+	calledOn := m.hasBoth() && (m.state == enquiryCalling || m.state == enquiry)
+	switch {
+	case !failed || !m.is(f.Leg, held) || m.legs[f.Leg].changes == 0 || !calledOn && m.watch.keys == "":
+		return e
+	case f.Lost:
+		return Ended{Leg: f.Leg}
+	}
+	return Changed{f.Leg}
 }
 
 // enquiryDialling collects the second number (A.2.4.2.1). If the held party
@@ -85,16 +123,21 @@ func (m *Machine) enquiryFailed(e Event) {
 func (m *Machine) enquiry(e Event) {
 	switch e.(type) {
 	case Recall:
-		m.holdCurrent(holdingForOrder)
+		if m.holdCurrent(holdingForOrder); m.state == holdingForOrder {
+			m.startTimer(holdPatience)
+		}
 	default:
 		m.withCallOnHold(e)
 	}
 }
 
+// holdingForOrder acts on no order until the hold is accepted.
 func (m *Machine) holdingForOrder(e Event) {
 	switch e.(type) {
 	case Changed, Ended:
 		m.whenHeld(func() { m.promptAfterRecall(awaitingOrder) })
+	case Expired:
+		m.stopWaitingForHold()
 	default:
 		m.otherwise(e)
 	}

@@ -23,10 +23,12 @@ type (
 	OnHook struct{}
 	// Recall is a timed break, which ND1033 calls flash-hook.
 	Recall struct{}
-	// Digit is a key dialled, by DTMF or by pulses.
+	// Digit is a key dialled, by DTMF or by pulses. One that RunsOn came too
+	// soon after the last to be the start of another number.
 	Digit struct {
-		Key   byte
-		Pulse bool
+		Key    byte
+		Pulse  bool
+		RunsOn bool
 	}
 )
 

@@ -42,17 +42,18 @@ func explorerSettings(t *testing.T, s Standard, overlap bool) *Settings {
 	}
 }
 
-// provisions is every mix of services that a standard allows.
+// provisions is every mix of services that a standard allows, and a hotline
+// that has all those that it could misuse.
 func provisions(s Standard) (mixes []Provision) {
-	for bits := range 1 << 6 {
+	for bits := range 1 << 5 {
 		element := func(bit int) Element { return Provisioned + Element(bits>>bit&1) }
 		p := Profile{CallWaiting: element(0), Hold: element(1), Toggle: element(2), ThreeParty: element(3), MCID: element(4)}.
-			Over(Provision{Hotline: element(5) == Withdrawn}, s)
+			Over(Provision{}, s)
 		if !slices.Contains(mixes, p) {
 			mixes = append(mixes, p)
 		}
 	}
-	return mixes
+	return append(mixes, Profile{}.Over(Provision{CallWaiting: true, ThreeWay: true, Hotline: true}, s))
 }
 
 // step returns the node that follows an event.
@@ -63,10 +64,32 @@ func (n node) step(e Event) (_ node, err error) {
 		}
 	}()
 	n.world.happen(e)
-	if err = n.world.obey(e, n.machine.Step(e)); err == nil {
-		err = n.world.check()
+	actions := n.machine.Step(e)
+	if err = n.world.obey(e, actions); err != nil {
+		return n, err
 	}
-	return n, err
+	n.followNumber(e, actions)
+	return n, errors.Join(n.world.check(), n.keepsToHotline(actions))
+}
+
+// events leaves out keys that would only multiply the states. After the first,
+// or where the line has asked for none, it is enough to try 9 and a few others.
+func (n node) events() []Event {
+	keys := keypad
+	switch asked := n.machine.line.collect.Mode != NoDigits; {
+	case !asked && n.machine.ahead.keys != "":
+		keys = "9"
+	case !asked:
+		keys = "39"
+	case n.world.dialled == "#":
+		keys = "29"
+	case n.world.dialled != "":
+		keys = "39#"
+	}
+	return slices.DeleteFunc(n.world.events(), func(e Event) bool {
+		d, dialled := e.(Digit)
+		return dialled && strings.IndexByte(keys, d.Key) < 0
+	})
 }
 
 // explore visits every reachable state under every mix of services, which may
@@ -79,7 +102,7 @@ func explore(r *rules, s *Settings, mixes []Provision) (*graph, error) {
 	})
 	for i := 0; i < len(g.nodes); i++ {
 		n := g.nodes[i]
-		for _, e := range n.world.events() {
+		for _, e := range n.events() {
 			next, err := n.step(e)
 			if err != nil {
 				return g, fmt.Errorf("%w after %s %#v", err, g.way(i), e)
@@ -101,12 +124,12 @@ func explore(r *rules, s *Settings, mixes []Provision) (*graph, error) {
 
 func (g *graph) add(e edge, n node) {
 	// A number that has gone and can no longer grow differs only in being there.
-	// Under ND1021 a 484 may yet make it 999.
-	m := &n.machine
-	mayGrow := n.world.collecting || n.world.tight() && m.is(m.current, outgoing) && strings.HasPrefix("99", m.digits)
-	if !mayGrow {
+	if m := &n.machine; m.line.collect.Mode == NoDigits && m.ahead.keys == "" && m.watch.keys == "" {
 		m.digits = "3"[:min(len(m.digits), 1)]
 		n.world.dialled = m.digits
+	}
+	if !n.world.collecting {
+		n.world.nines = 0
 	}
 	var known bool
 	if e.to, known = g.index[n]; !known {
@@ -152,26 +175,6 @@ func endsIdle(n node) (err error) {
 	return err
 }
 
-// reaches999 dials it from idle, and at any dial tone that asks for a number.
-func reaches999(n node) (err error) {
-	events := []Event{Digit{Key: '9'}, Digit{Key: '9'}, Digit{Key: '9'}}
-	switch s := n.machine.state; {
-	case s == idle && (!n.machine.provision.Hotline || !n.world.registered):
-		events = slices.Insert(events, 0, Event(OffHook{}))
-	case s != isolated && s != dialling && s != enquiryDialling, n.world.dialled != "":
-		return nil
-	}
-	for _, e := range events {
-		if n, err = n.step(e); err != nil {
-			return err
-		}
-	}
-	if !slices.ContainsFunc(n.world.calls[:], func(c call) bool { return c.emergency }) {
-		return errors.New("999 does not go out")
-	}
-	return nil
-}
-
 // retrieves checks that wherever this leg is held or waiting, the user can
 // get to it as long as the network does what it is asked.
 func (g *graph) retrieves(l Leg) error {
@@ -202,14 +205,18 @@ func (g *graph) retrieves(l Leg) error {
 	return nil
 }
 
-func TestEveryReachableStateIsSound(t *testing.T) {
-	for name, s := range map[string]*Settings{
+func everyWayOfDialling(t *testing.T) map[string]*Settings {
+	return map[string]*Settings{
 		"ND1033":         explorerSettings(t, ND1033, false),
 		"ND1033 overlap": explorerSettings(t, ND1033, true),
 		"1 TR 126":       explorerSettings(t, TR126, false),
 		"ND1021":         explorerSettings(t, ND1021, false),
 		"ND1021 overlap": explorerSettings(t, ND1021, true),
-	} {
+	}
+}
+
+func TestEveryReachableStateIsSound(t *testing.T) {
+	for name, s := range everyWayOfDialling(t) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			r, mixes := standards[s.Standard], provisions(s.Standard)
@@ -242,12 +249,15 @@ func TestExplorerFindsABrokenMachine(t *testing.T) {
 		{reRinging, OffHook{}, (*Machine).clear, "dropped for no reason"},
 		{callHeld, Recall{}, func(m *Machine) { m.release(m.current.other()); m.talk(talking) }, "dropped for no reason"},
 		{enquiry, OnHook{}, func(m *Machine) { m.releaseAll(); m.enter(idle) }, "dropped for no reason"},
-		{enquiryDialling, Digit{Key: '9'}, func(*Machine) {}, "999 does not go out"},
+		{enquiryDialling, Digit{Key: '9'}, func(m *Machine) { m.watch = watch{} }, "999 does not go out"},
+		{dialling, Expired{}, func(m *Machine) { m.watch = watch{}; m.inform(general) }, "999 does not go out"},
+		{informing, Announced{}, func(m *Machine) { m.watch = watch{}; m.park() }, "999 does not go out"},
+		{calling, Answered{}, func(m *Machine) { m.talk(talking); m.startTimer(time.Second) }, "an emergency call is disturbed"},
 		{parked, Expired{}, func(m *Machine) { m.call(calling, Dial{Digits: "999", Emergency: true}) }, "was called when"},
 		{enquiry, Recall{}, func(m *Machine) { m.line.join.Legs = [Legs]bool{0: true, 1: true} }, "heard who should not be"},
 		{reconnecting, Announced{}, func(m *Machine) { m.enter(abandoned) }, "a party is stranded"},
-		{isolated, Digit{Key: '9'}, func(*Machine) {}, "999 does not go out"},
-		{talking, Recall{}, func(m *Machine) { m.hold(m.current); m.enter(holdingFirst) }, "is impossible here"},
+		{isolated, Digit{Key: '9'}, func(m *Machine) { m.watch = watch{} }, "999 does not go out"},
+		{talking, Recall{}, func(m *Machine) { m.do(Hold{m.current}) }, "is heard who should not be"},
 		{holdFailed, OnHook{}, func(m *Machine) { m.releaseAll(); m.enter(idle) }, "cannot be retrieved"},
 		{parked, Incoming{}, func(*Machine) {}, "alerted or refused"},
 	} {

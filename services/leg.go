@@ -1,5 +1,7 @@
 package services
 
+import "slices"
+
 // A leg is what the machine knows of one call.
 type leg struct {
 	phase     phase
@@ -25,14 +27,16 @@ func (m *Machine) note(e Event) bool {
 		m.registration = e
 	case OffHook, OnHook:
 		was := m.offHook
-		m.offHook = e == OffHook{}
-		return m.offHook != was
+		if m.offHook = e == (OffHook{}); m.offHook == was {
+			return false
+		}
+		m.watch, m.yetToCall = watch{open: m.offHook}, false
 	case Recall:
 		return m.offHook
 	case Redirected:
 		return m.is(e.Leg, active)
 	case Digit:
-		return m.line.collect.Mode != NoDigits
+		return m.condition().collect.Mode != NoDigits
 	case Expired:
 		return m.line.timer != 0
 	case Announced:
@@ -73,6 +77,10 @@ func (m *Machine) has(l Leg) bool         { return l < Legs && m.legs[l].phase !
 func (m *Machine) hasBoth() bool          { return m.has(0) && m.has(1) }
 func (m *Machine) hasNone() bool          { return m.legs == [Legs]leg{} }
 
+func (m *Machine) hasAnswered() bool {
+	return slices.ContainsFunc(m.legs[:], func(l leg) bool { return l.phase == active || l.phase == held })
+}
+
 // find returns the first leg in a phase.
 func (m *Machine) find(p phase) (l Leg, found bool) {
 	for l = range Leg(Legs) {
@@ -109,7 +117,7 @@ func (m *Machine) alert(waits bool) Leg {
 }
 
 func (m *Machine) answer(l Leg) {
-	m.legs[l].phase, m.current = active, l
+	m.legs[l].phase, m.current, m.yetToCall = active, l, false
 	m.do(Answer{l})
 }
 

@@ -17,6 +17,9 @@ type Machine struct {
 	current      Leg // the call that the user is in, or was in last
 	first        Leg // the call that the user was in before recall (A.2.4.2.1)
 	tight        tightCoupling
+	watch        watch
+	ahead        dialledAhead
+	yetToCall    bool // the user lifted the handset to make a call, and has made none
 
 	line condition
 	step *step // set only during Step
@@ -49,7 +52,8 @@ func New(s Settings, p Provision) *Machine {
 
 // Configure changes the settings and services. Services are consulted only
 // where one begins, so withdrawing one that is in use strands nobody. A
-// change of standard waits until the line is idle.
+// change of standard waits until the line is idle, and a new hotline for the
+// next digit, time-out or [Registration].
 func (m *Machine) Configure(s Settings, p Provision) {
 	m.settings, m.provision = &s, p
 }
@@ -73,17 +77,39 @@ func (m *Machine) LeftOff() bool {
 // Step takes an event and returns what to do. An event that makes no sense
 // where the line stands does nothing.
 func (m *Machine) Step(e Event) []Action {
-	before, s := m.line, step{}
+	before, s := m.condition(), step{}
 	m.step = &s
 	if m.state == idle && m.standard != m.settings.Standard {
 		m.standard, m.rules = m.settings.Standard, standards[m.settings.Standard]
 	}
-	if m.note(e) {
-		m.rules.states[m.state](m, e)
+	if e = m.overtaken(e); m.note(e) {
+		m.handle(e)
+		m.catchUp()
 	}
 	m.describeChanges(before)
 	m.step = nil
 	return s.actions
+}
+
+// handle gives an event to the state, unless one of the rules that hold in
+// every state takes it.
+func (m *Machine) handle(e Event) {
+	var emergency string
+	d, dialled := e.(Digit)
+	if dialled && m.roomAhead() == 0 {
+		emergency = m.watch.hear(d, m.settings.EmergencyNumbers, m.mayStartAnew())
+	}
+	switch {
+	case emergency != "":
+		m.callForHelp(emergency)
+	case m.hotlineOverdue(e):
+		m.callHotline()
+	case dialled && m.line.collect.Mode == NoDigits:
+		m.keepAhead(d)
+	default:
+		m.rules.states[m.state](m, e)
+	}
+	m.keepWatch()
 }
 
 func (m *Machine) otherwise(e Event) { m.rules.otherwise(m, e) }
@@ -116,8 +142,25 @@ func (m *Machine) startTimer(d time.Duration) {
 	m.line.timer, m.step.retime = d, true
 }
 
+// condition is what the state has described, with what holds in every state.
+func (m *Machine) condition() condition {
+	c := m.line
+	for l, joined := range m.line.join.Legs {
+		if joined && m.legs[l].changes > 0 { // A.2.1.4.1 a; for a conference, A.2.4.4.1.1
+			c.join = Join{}
+		}
+	}
+	if c.collect.Mode == NoDigits && (m.watch.open || m.mayStartAnew() || m.roomAhead() > 0) {
+		c.collect.Mode = BreakIsRecall
+		if m.ahead.pulsed || !m.hasAnswered() && m.ahead.keys == "" && (m.watch.pulsed || m.watch.keys == "") {
+			c.collect.Mode = BreakIsOne
+		}
+	}
+	return c
+}
+
 func (m *Machine) describeChanges(before condition) {
-	now := m.line
+	now := m.condition()
 	rejoin := false
 	for l, freed := range m.step.freed {
 		rejoin = rejoin || freed && now.join.Legs[l]

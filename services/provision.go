@@ -12,8 +12,8 @@ type Provision struct {
 
 	Warmline bool // ND1021 E.2.12
 
-	// 1 TR 126 can withdraw these from a line that may still hold a call.
-	noToggle, noConference bool
+	// 1 TR 126 can withdraw each of these by itself.
+	noHold, noToggle, noConference bool
 }
 
 // A Profile is what the provider has said in ua-profile documents (A.1.1.1).

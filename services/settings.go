@@ -11,6 +11,11 @@ type Settings struct {
 	ReverseOnAnswer  bool
 	Timers           Timers
 	Orders           Orders
+
+	HotlineNumber string // called in place of the standard's name, unless empty
+	// InFull, unless nil, gives a number as the network wants it, such as with
+	// an area code. It is not asked about emergency numbers.
+	InFull func(dialled string) string
 }
 
 // Timers are how long the line waits in each state.

@@ -1,9 +1,6 @@
 package services
 
-import (
-	"slices"
-	"strings"
-)
+import "strings"
 
 // The basic call of ND1021 (E.2.1 to E.2.3, E.2.5, E.2.10 to E.2.12).
 
@@ -123,13 +120,7 @@ func (m *Machine) listenOn(e Event) {
 // only if a 484 follows (E.2.5 flow 6).
 func (m *Machine) furtherDigit(d Digit) {
 	switch {
-	case slices.Contains(m.settings.EmergencyNumbers, m.digits+string(d.Key)):
-		// Its first digit went as a switching order, without priority.
-		m.release(m.current)
-		m.take(d)
-		m.tight.continues = true
-		m.send(m.state, "")
-	case m.settings.Overlap, m.endsDialling(d), len(m.digits) == maxDigits:
+	case m.settings.Overlap && !m.provision.Hotline && !m.tight.ahead, m.endsDialling(d), len(m.digits) == maxDigits:
 		m.overlap(d)
 	default:
 		m.take(d)
@@ -137,11 +128,16 @@ func (m *Machine) furtherDigit(d Digit) {
 	}
 }
 
-// awaitAnswer starts the no-reply timer. An emergency call is never given up.
+// awaitAnswer starts the no-reply timer, which further progress leaves running.
+// An emergency call is never given up.
 func (m *Machine) awaitAnswer(s state, e Progress) {
+	running := m.line.timer
+	if m.state != s {
+		running = 0
+	}
 	m.shift(s)
 	m.proceed(e)
-	if !m.legs[m.current].emergency {
+	if m.line.timer = running; running == 0 && !m.legs[m.current].emergency {
 		m.startTimer(m.settings.Timers.Ringing)
 	}
 }
@@ -151,7 +147,7 @@ func (m *Machine) awaitAnswer(s state, e Progress) {
 // network that none came (E.2.10.2).
 func (m *Machine) extend(e Ended, collecting, next state) bool {
 	switch {
-	case m.digits == "" || m.tight.service != "" || len(m.digits) >= maxDigits:
+	case m.digits == "" || m.tight.service != "" || m.provision.Hotline || len(m.digits) >= maxDigits:
 		return false
 	case e.Cause == Incomplete:
 		m.tight.continues = true
@@ -169,7 +165,7 @@ func (m *Machine) collectMore(s state, minDigits int) {
 	digits, ahead, pulses := m.digits, m.tight.ahead, m.line.collect.Mode == BreakIsOne
 	m.enter(s)
 	m.digits, m.tight = digits, tightCoupling{continues: true, minDigits: minDigits}
-	m.line.collect.Mode = BreakIsOne
+	m.collectLike(Digit{Pulse: pulses})
 	m.startTimer(m.settings.Timers.InterDigit)
 	if last := len(digits) - 1; ahead {
 		m.digits = digits[:last]

@@ -90,11 +90,12 @@ func (m *Machine) count() (calls int) {
 }
 
 // flash reports recall. With no leg to spare it waits for the BYE that ends
-// the last report (E.2.4.1 flow 18).
+// the last report (E.2.4.1 flow 18). A hotline reports it only to change calls.
 func (m *Machine) flash() {
-	if m.mayInterrupt() && m.count() < Legs {
+	_, waits := m.find(offered)
+	if m.mayInterrupt() && m.count() < Legs && (!m.provision.Hotline || m.count() > 1 || waits) {
 		m.noteFirst()
-		m.tight.continues = false
+		m.tight.continues, m.watch = false, watch{open: true}
 		m.call(flashing, Dial{Service: flashService})
 		m.startTimer(flashTime)
 	}
@@ -135,9 +136,9 @@ func (m *Machine) promptAfterFlash(s state) {
 
 // accepted follows a 200 to recall or to what was dialled after it. A call
 // that is still waiting is the one that the user wants (E.2.4.1 flow 13),
-// unless the user only let the time run out, or has called for help.
+// unless the user only let the time run out.
 func (m *Machine) accepted() {
-	if waitingCall, waits := m.find(offered); waits && m.tight.service != timeoutService && m.mayInterrupt() {
+	if waitingCall, waits := m.find(offered); waits && m.tight.service != timeoutService {
 		m.answer(waitingCall)
 	}
 	m.restore()
@@ -189,7 +190,7 @@ func (m *Machine) tightEnquiryCalling(e Event) {
 	case Recall:
 		if m.mayInterrupt() {
 			m.release(m.current)
-			m.flash()
+			m.restoreUnlessFlashed()
 		}
 	default:
 		m.proceed(e)
@@ -208,8 +209,14 @@ func (m *Machine) tightEnquiryFailed(e Event) {
 // afterFlash reports a further recall (E.2.6 flow 4).
 func (m *Machine) afterFlash(e Event) {
 	if e == (Recall{}) {
-		m.flash()
+		m.restoreUnlessFlashed()
 	} else {
 		m.otherwise(e)
+	}
+}
+
+func (m *Machine) restoreUnlessFlashed() {
+	if m.flash(); m.state != flashing {
+		m.restore()
 	}
 }

@@ -64,8 +64,9 @@ func (m *Machine) concludeAfterTa1(timedOut bool, next state) (failure Sound) {
 func (p Profile) byElement(defaults Provision) Provision {
 	needsHold := defaults.ThreeWay || p.Toggle == Provisioned || p.ThreeParty == Provisioned
 	return Provision{
-		CallWaiting:     p.Hold.or(true) && p.CallWaiting.or(defaults.CallWaiting),
+		CallWaiting:     p.CallWaiting.or(defaults.CallWaiting),
 		ThreeWay:        p.Hold.or(needsHold),
+		noHold:          !p.Hold.or(true),
 		noToggle:        !p.Toggle.or(true),
 		noConference:    !p.ThreeParty.or(defaults.ThreeWay),
 		Hotline:         p.Hotline.or(defaults.Hotline),
@@ -81,6 +82,7 @@ func recallAsksForOrder(handle func(*Machine, Event)) func(*Machine, Event) {
 			handle(m, e)
 		case m.hasNone():
 			m.clear()
+		case m.provision.noHold && m.is(m.current.other(), offered): // C.9.1.3: it is taken by hanging up
 		case m.mayInterrupt():
 			if m.is(m.current, held) { // there is no active call to speak of
 				m.current = m.current.other()

@@ -3,6 +3,7 @@ package services
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -15,6 +16,8 @@ type world struct {
 	calls      [Legs]call
 	clearing   bool   // a BYE is unanswered
 	dialled    string // since the last dial tone
+	nines      uint8  // how many of the last keys were 9
+	owed999    bool   // and nothing else has been dialled of this number
 
 	signal     Signal
 	signalled  Leg
@@ -38,6 +41,26 @@ var explorerKeys = map[Standard]string{ND1033: "23579#", TR126: "01239", ND1021:
 
 // tight reports whether the network, not the line, holds and joins calls.
 func (w *world) tight() bool { return w.standard == ND1021 }
+
+func (w *world) inEmergency() bool {
+	return slices.ContainsFunc(w.calls[:], func(c call) bool { return c.emergency })
+}
+
+// conversing reports whether the user is with somebody who has answered, or has asked to be.
+func (w *world) conversing() bool {
+	for l, c := range w.calls {
+		if c.answered && (w.joined[l] || !c.onHold && c.unanswered > 0) {
+			return true
+		}
+	}
+	return false
+}
+
+// hasRoom reports whether another call can be made without giving one up or holding it.
+func (w *world) hasRoom() bool {
+	a, b := w.calls[0], w.calls[1]
+	return w.tight() || !(a.exists && b.exists) && !(a.answered && !a.onHold) && !(b.answered && !b.onHold)
+}
 
 // events lists everything that could happen next.
 func (w *world) events() []Event {
@@ -142,6 +165,9 @@ func (w *world) happen(e Event) {
 		w.offHook = false
 	case Digit:
 		w.dialled += string(e.Key)
+		if w.nines = min(w.nines+1, 3); e.Key != '9' {
+			w.nines, w.owed999 = 0, false
+		}
 	case Released:
 		w.clearing = false
 	case Expired:
@@ -205,8 +231,12 @@ func (w *world) obey(e Event, actions []Action) error {
 		case Alert, Refuse:
 			owed--
 		case Dial:
-			if a.Digits != "" && a.Digits != w.dialled && a.Digits+"#" != w.dialled || a.Emergency != (a.Digits == "999") {
-				return fmt.Errorf("%q was called when %q was dialled", a.Digits, w.dialled)
+			if _, keyed := e.(Digit); !w.hasDialled(a, !keyed && w.tight()) {
+				return fmt.Errorf("%+v was called when %q was dialled", a, w.dialled)
+			}
+		case SendDigit:
+			if w.dialled == "999" {
+				return errors.New("999 goes out as an ordinary call")
 			}
 		case Release:
 			if w.calls[a.Leg].emergency && !hungUp {
@@ -224,11 +254,29 @@ func (w *world) obey(e Event, actions []Action) error {
 	if owed != 0 {
 		return errors.New("a new call must be alerted or refused, once")
 	}
+	if f, failed := e.(ChangeFailed); failed && w.offHook && w.calls[f.Leg].exists && w.calls[f.Leg].unanswered == 0 && w.hasMovedOn(f.Leg) {
+		w.calls[f.Leg].onHold = true // as good as
+	}
 	if w.sound == DialTone || w.sound == SpecialDialTone || w.announcing || !w.offHook {
 		w.dialled = ""
 	}
 	w.clearing = w.clearing && w.timing && w.signal == NoSignal && w.sound == Silence
 	return nil
+}
+
+// hasDialled reports whether a call is to what the user dialled. Digits that
+// were dialled ahead may go one by one.
+func (w *world) hasDialled(d Dial, ahead bool) bool {
+	if d.Emergency || d.Digits == "999" {
+		return d.Emergency && d.Digits == "999" && w.nines == 3
+	}
+	return d.Digits == "" || d.Digits == w.dialled || d.Digits+"#" == w.dialled || ahead && strings.HasPrefix(w.dialled, d.Digits)
+}
+
+// hasMovedOn reports whether the user has left a party for another call, or
+// may be dialling 999, without waiting for the hold.
+func (w *world) hasMovedOn(from Leg) bool {
+	return !w.joined[from] && (w.nines > 0 || w.joined[from.other()] && w.standard != ND1021)
 }
 
 func (w *world) perform(a Action) (possible bool) {
@@ -301,13 +349,15 @@ func (w *world) check() error {
 		switch {
 		case w.joined[l] && !shouldTalk:
 			return errors.New("somebody is heard who should not be")
+		case w.joined[l] && c.unanswered > 0:
+			return errors.New("somebody is heard before the 200")
 		case shouldTalk && !w.joined[l] && (talking && !w.tight() || !talking && !moving):
 			return errors.New("a live call is not heard")
 		case c.incoming && !w.offHook && !rung && !w.clearing:
 			return errors.New("a call does not ring")
 		case c.exists && !talking && !moving:
 			return errors.New("a party is stranded")
-		case c.emergency && (w.signal != NoSignal && !w.tight() || !w.joined[l]):
+		case c.emergency && (w.signal != NoSignal || !w.joined[l] || w.timing || w.collecting):
 			return errors.New("an emergency call is disturbed")
 		}
 	}

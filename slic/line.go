@@ -20,6 +20,9 @@ type Line struct {
 	nextDisplay, nextLamp *Display
 	// answerDue is the frames in which a key may still be an acknowledgement.
 	answerDue int
+	// hush is the frames of muting that an abandoned alert tone leaves behind.
+	hush  int
+	shown *Display // whose message ended in the last frame
 
 	reversed  bool // by Reverse
 	flipped   bool // by caller display, on top of that
@@ -89,14 +92,22 @@ func (l *Line) StopRinging() {
 // over. During a call it leaves time for a burst of call waiting tone, and then
 // sends the message only if the telephone acknowledges the alert tone. Lifting
 // or replacing the handset cancels it, except that a [LampDisplay] waits for
-// the line to be idle and is repeated until it has gone whole.
+// the line to be idle and is repeated until it has gone whole. Nil withdraws
+// any other, even one that has begun.
 func (l *Line) Show(d *Display) {
 	if d != nil && d.lamp {
 		l.nextLamp = d
-	} else {
-		l.nextDisplay = d
+		return
+	}
+	l.nextDisplay = d
+	if s := l.sender; d == nil && s.purpose != idle && s.purpose != beforeCall && !s.display.lamp {
+		l.abandonDisplay()
 	}
 }
+
+// Shown returns the display whose message was finished by the last [Line.Drive],
+// if any.
+func (l *Line) Shown() *Display { return l.shown }
 
 // Reverse sets the polarity of the feed.
 func (l *Line) Reverse(reversed bool) { l.reversed = reversed }
@@ -111,7 +122,9 @@ func (l *Line) Break(d time.Duration) {
 
 // Muted reports whether a display has taken the line from the call. The far end
 // must then be sent silence and no keys.
-func (l *Line) Muted() bool { return l.sender.purpose == inCall && !l.sender.at(awaitBurst) }
+func (l *Line) Muted() bool {
+	return l.hush > 0 && l.hook.lifted || l.sender.purpose == inCall && !l.sender.at(awaitBurst)
+}
 
 // Key is told of each DTMF key as it is pressed, even while [Line.Muted]. It
 // returns true if that was the telephone acknowledging a display, and so
@@ -123,7 +136,7 @@ func (l *Line) Key(key byte) bool {
 	if l.sender.at(awaitAnswer) {
 		l.sender.advance()
 	}
-	l.answerDue = 0
+	l.answerDue, l.hush = 0, 0
 	return true
 }
 
@@ -156,6 +169,9 @@ func (l *Line) abandonDisplay() {
 	if d := l.sender.display; d != nil && d.lamp && l.nextLamp == nil {
 		l.nextLamp = d
 	}
+	if l.sender.purpose == inCall && (l.sender.at(alert) || l.sender.at(awaitAnswer)) { // the telephone may answer all the same
+		l.answerDue, l.hush = frames(lateAnswer), frames(answerTime+l.path.lag)
+	}
 	l.sender = sender{}
 }
 
@@ -163,6 +179,7 @@ func (l *Line) abandonDisplay() {
 // while a display is being sent, and otherwise leaves it.
 func (l *Line) Drive(d *Drive) {
 	d.Feed, d.Ringing = FeedNone, false
+	l.shown, l.hush = nil, max(l.hush-1, 0)
 	if l.breakLeft > 0 {
 		l.breakLeft--
 	} else {
@@ -188,7 +205,10 @@ func (l *Line) signal(d *Drive) {
 	if l.feed != l.polarity() {
 		l.rested = 0
 	}
-	l.sender.play(&d.Sound, l.rested, l.ringer.inLastSpan())
+	sending := l.sender.at(send)
+	if l.sender.play(&d.Sound, l.rested, l.ringer.inLastSpan()); sending && !l.sender.at(send) {
+		l.shown = l.sender.display
+	}
 	if l.answerDue = max(l.answerDue-1, 0); l.sender.at(awaitAnswer) {
 		l.answerDue = frames(lateAnswer)
 	}

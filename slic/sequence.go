@@ -63,11 +63,11 @@ var (
 	}}
 	// ETSI EN 300 659-2 and BT SIN 227, off-hook.
 	duringCall = sequence{marks: 80, steps: []step{
-		{awaitBurst, 120 * ms},  // the call waiting tone comes first
-		{pause, 50 * ms},        // 0-150
-		{alert, 80 * ms},        // 80-85
-		{awaitAnswer, 300 * ms}, // 160, then up to 150 before speech returns
-		{turnRound, 130 * ms},   // 55-200 from the end of a key that has about 30 left
+		{awaitBurst, 120 * ms}, // the call waiting tone comes first
+		{pause, 50 * ms},       // 0-150
+		{alert, 80 * ms},       // 80-85
+		{awaitAnswer, answerTime},
+		{turnRound, 130 * ms}, // 55-200 from the end of a key that has about 30 left
 		{act: send},
 		{pause, 100 * ms}, // 40-120; the echo dies meanwhile
 	}}
@@ -75,6 +75,7 @@ var (
 
 const (
 	acknowledgement = 'D'
+	answerTime      = 300 * ms // 160, then up to 150 before speech returns
 	// lateAnswer is how long after we have given up a D is still the telephone's.
 	lateAnswer = 700 * ms
 

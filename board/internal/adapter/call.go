@@ -6,17 +6,21 @@ import (
 
 	"github.com/nga-t/ngata/services"
 	"github.com/nga-t/ngata/sip"
+	"github.com/nga-t/ngata/slic"
 )
 
 // A call is a leg on the network, with what the line knows of it.
 type call struct {
 	*sip.Call
-	incoming bool
-	caller   sip.Caller // of an incoming call
-	alert    sip.Alert
-	display  []byte // the network's own, in place of one made from caller
-	shown    bool   // the user has been alerted to it, with any display
-	dialled  string // of an outgoing call
+	incoming       bool
+	caller         sip.Caller // of an incoming call
+	alert          sip.Alert
+	display        []byte        // the network's own, in place of one made from caller
+	alerted        bool          // the user has been, with any display
+	waitingDisplay *slic.Display // as last sent during another call
+	shown          bool          // and the telephone has had that whole
+	dialled        string        // of an outgoing call
+	emergency      bool
 
 	delivered bool // the network has the whole number
 
@@ -39,7 +43,7 @@ func (l *line) dial(d services.Dial) {
 	if d.Continues {
 		target.Continues = l.ended
 	}
-	l.take(d.Leg, &call{Call: l.network.Dial(target), dialled: cmp.Or(d.Digits, d.Service), began: time.Now()})
+	l.take(d.Leg, &call{Call: l.network.Dial(target), dialled: cmp.Or(d.Digits, d.Service), emergency: d.Emergency, began: time.Now()})
 	if d.Emergency {
 		l.notifyCall("emergency", l.calls[d.Leg])
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/nga-t/ngata/internal/loop"
 	"github.com/nga-t/ngata/services"
 	"github.com/nga-t/ngata/sip"
-	"github.com/nga-t/ngata/slic"
 )
 
 // A line is one telephone port with its subscription.
@@ -30,6 +29,7 @@ type line struct {
 
 	// What the network has said.
 	registered bool
+	excluded   bool
 	profile    services.Profile
 	messages   sip.Messages
 
@@ -41,10 +41,11 @@ type line struct {
 	sound    uint32 // counts sounds, so that the end of an earlier one is ignored
 	timer    *loop.Timer
 	lampSet  bool
-	ended    *sip.Call       // the last to be refused, which the next may continue
-	displays []*slic.Display // waiting for the line to be stable
-	showing  *loop.Timer
+	ended    *sip.Call // the last to be refused, which the next may continue
+	displays displays
+	dialler  dialler
 	meter    meter
+	rescue   rescue
 
 	// For the console.
 	test    *test
@@ -106,6 +107,7 @@ func (l *line) settle() {
 		l.openPort()
 	}
 	l.network.review()
+	l.reviewRescue()
 	l.showDisplays()
 	l.retireIfFree()
 	l.adapter.panel.show(l.adapter.lines)
@@ -123,7 +125,8 @@ func (l *line) close(done func()) {
 	l.shut()
 	l.endTest("the line was closed")
 	l.timer.Stop()
-	l.showing.Stop()
+	l.displays.stop()
+	l.rescue.timer.Stop()
 	l.meter.stop()
 	l.network.Close(done)
 }
@@ -142,12 +145,15 @@ func (l *line) forwardTelephoneEvents() {
 }
 
 func (l *line) fromTelephone(e audio.Event) {
+	if l.rescues(e) {
+		return
+	}
 	if l.observeTelephone(e); e.ForShow {
 		return
 	}
 	switch e.Kind {
 	case audio.OffHook:
-		l.offHook = true
+		l.offHook, l.dialler = true, dialler{}
 		l.notify(journal.Notice{Event: "off-hook"})
 		l.step(services.OffHook{})
 	case audio.OnHook:
@@ -157,7 +163,11 @@ func (l *line) fromTelephone(e audio.Event) {
 	case audio.Recall:
 		l.step(services.Recall{})
 	case audio.Digit:
-		l.step(services.Digit{Key: e.Key, Pulse: e.Pulse})
+		l.dialled(e)
+	case audio.Shown:
+		l.shown(e.Display)
+	case audio.DataBegan:
+		l.protectData()
 	case audio.SoundEnded:
 		if e.Tag == l.sound {
 			l.step(services.Announced{})

@@ -18,14 +18,14 @@ const (
 
 // A meter turns advice of charge into 16 kHz pulses.
 type meter struct {
-	owed    int
+	owed    map[*sip.Call]int
 	spacing *loop.Timer
 	tariffs map[*sip.Call]*loop.Timer
 }
 
 // charge applies a call's new tariff. It replaces the old one at once (D.4).
 func (l *line) charge(c sip.Charge) {
-	if l.owe(c.Burst); c.AddOn {
+	if l.owe(c.Call, c.Burst); c.AddOn {
 		return
 	}
 	l.meter.tariffs[c.Call].Stop()
@@ -39,32 +39,43 @@ func (l *line) charge(c sip.Charge) {
 	l.meter.tariffs[c.Call] = l.adapter.loop.After(max(c.Every, pulseSpacing), func() { l.charge(c) })
 }
 
-func (l *line) owe(pulses int) {
-	l.meter.owed = min(l.meter.owed+min(pulses, maxOwed), maxOwed)
+func (l *line) owe(c *sip.Call, pulses int) {
+	if pulses <= 0 {
+		return
+	}
+	if l.meter.owed == nil {
+		l.meter.owed = map[*sip.Call]int{}
+	}
+	l.meter.owed[c] = min(l.meter.owed[c]+min(pulses, maxOwed), maxOwed)
 	if !l.meter.spacing.Running() {
 		l.pulse()
 	}
 }
 
-// pulse gives up what is owed once the user has hung up. That may have been
-// between two pulses, and then the line is dialling again.
+// pulse sends one that any call owes. Those of a party left on hold are given
+// up while the handset is down.
 func (l *line) pulse() {
 	device, able := l.port.device.(slic.Meter)
-	if !able || !l.offHook || l.machine.Dialling() || l.meter.owed <= 0 {
-		l.meter.owed = 0
+	if !able || !l.offHook {
+		clear(l.meter.owed)
+	}
+	for c := range l.meter.owed {
+		if err := device.MeterPulse(pulseLength); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+			l.log.Warn("metering pulse not sent", "error", err)
+		}
+		if l.meter.owed[c]--; l.meter.owed[c] == 0 {
+			delete(l.meter.owed, c)
+		}
+		l.meter.spacing = l.adapter.loop.After(pulseSpacing, l.pulse)
 		return
 	}
-	if err := device.MeterPulse(pulseLength); err != nil && !errors.Is(err, errors.ErrUnsupported) {
-		l.log.Warn("metering pulse not sent", "error", err)
-	}
-	l.meter.owed--
-	l.meter.spacing = l.adapter.loop.After(pulseSpacing, l.pulse)
 }
 
-// forget ends the tariff of a call that is over.
+// forget ends the metering of a call that is over.
 func (m *meter) forget(c *sip.Call) {
 	m.tariffs[c].Stop()
 	delete(m.tariffs, c)
+	delete(m.owed, c)
 }
 
 func (m *meter) stop() {

@@ -14,15 +14,16 @@ func (l *line) fromNetwork(e sip.Event) {
 	switch e := e.(type) {
 	case sip.Registration:
 		l.notifyRegistration(e.Registered)
-		l.registered = e.Registered
+		l.registered, l.excluded = e.Registered, e.Excluded
 		l.adapter.clock.hear(e.Date)
-		l.step(services.Registration{Registered: e.Registered && l.config.InService(), Excluded: e.Excluded})
+		l.stepRegistration()
 	case sip.ProfileDiscarded:
-		l.profile = services.Profile{}
-		l.provide()
+		l.takeProfile(services.Profile{}, "the provider's profile was discarded")
 	case sip.Profile:
-		l.profile = l.profile.Update(profileOf(e))
-		l.provide()
+		l.takeProfile(l.profile.Update(profileOf(e)), "the provider's profile says so")
+		if l.provision().Hotline { // which a handset that is already lifted may now call
+			l.stepRegistration()
+		}
 	case sip.Messages:
 		l.hearOfMessages(e)
 	case sip.Display:
@@ -66,6 +67,22 @@ func (l *line) fromNetwork(e sip.Event) {
 	}
 }
 
+func (l *line) stepRegistration() {
+	l.step(services.Registration{Registered: l.registered && l.config.InService(), Excluded: l.excluded})
+}
+
+// takeProfile records each service that the change turns on or off.
+func (l *line) takeProfile(p services.Profile, why string) {
+	before := l.servicesInForce()
+	l.profile = p
+	l.provide()
+	for i, s := range l.servicesInForce() {
+		if s.On != before[i].On {
+			l.log.Info("service changed", "service", s.Name, "on", s.On, "because", why)
+		}
+	}
+}
+
 // about runs f on a call's leg, unless the line has already let the call go.
 func (l *line) about(c *sip.Call, f func(services.Leg)) {
 	for leg, ours := range l.calls {
@@ -80,6 +97,10 @@ func (l *line) offer(e sip.Incoming) {
 	c := incomingCall(e)
 	if l.port.failure != nil || l.open.Err() != nil || !l.network.takesCalls() {
 		l.reject(c, statusPortFailed)
+		return
+	}
+	if l.inDataCall() && e.Alert.Purpose != sip.Override {
+		l.reject(c, statusBusy)
 		return
 	}
 	l.offered = c

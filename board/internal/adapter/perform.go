@@ -30,7 +30,7 @@ func (l *line) perform(action services.Action) {
 	case services.Answer:
 		l.calls[a.Leg].Answer()
 		l.answered(a.Leg)
-		if c := l.calls[a.Leg]; !c.shown { // connected without alerting (ND1021 E.2.13)
+		if c := l.calls[a.Leg]; !c.alerted { // connected without alerting (ND1021 E.2.13)
 			l.queueDisplay(c.display)
 		}
 	case services.Reject:
@@ -90,7 +90,7 @@ func (l *line) attract(a services.Attract) {
 		l.audio.StopRinging()
 	case services.WaitingTone:
 		l.audio.Overlay(nil)
-		l.showing.Stop()
+		l.withdrawWaitingDisplay()
 	}
 	l.signal = a.Signal
 
@@ -105,6 +105,6 @@ func (l *line) attract(a services.Attract) {
 		l.audio.Ring(p.Cadence(sip.Alert{}), nil)
 	case services.WaitingTone:
 		l.audio.Overlay(p.WaitingTone(c.alert))
-		l.showAfterPips(l.displayFor(c), p.WaitingPips(c.alert))
+		l.showAfterPips(c, p.WaitingPips(c.alert))
 	}
 }

@@ -120,7 +120,11 @@ func (l *line) keepOpen(ctx context.Context, p *port) {
 			l.history.totals.PortFailures++
 			l.endTest("the port failed")
 			l.log.Error("port failed", "error", err)
+			l.reviewRescue()
 		})
+		if l.rescue.underWay.Load() {
+			wait = firstPortRetry
+		}
 		select {
 		case <-time.After(wait):
 		case <-ctx.Done():
@@ -141,6 +145,7 @@ func (l *line) serve(ctx context.Context, p *port) error {
 	l.adapter.loop.Post(func() {
 		p.device, p.failure = device, nil
 		l.log.Info("port open", "driver", p.config.Driver, "device", p.config.Device)
+		l.reviewRescue()
 	})
 	if reporter, ok := device.(slic.FaultReporter); ok {
 		go l.forwardFaults(reporter)

@@ -49,6 +49,7 @@ func audioSettings(c config.Line) audio.Settings {
 		AlarmMode:     c.AlarmMode,
 		GainToLine:    c.GainToLine,
 		GainFromLine:  c.GainFromLine,
+		PulseKeys:     c.PulseKeys,
 	}
 }
 
@@ -60,6 +61,8 @@ func serviceSettings(c config.Line, p *profile.Profile) services.Settings {
 		EmergencyNumbers: p.WithPrefixes(c.EmergencyNumbers),
 		Overlap:          c.Dialling != config.EnBloc,
 		ReverseOnAnswer:  c.ReverseOnAnswer,
+		HotlineNumber:    c.HotlineNumber,
+		InFull:           func(dialled string) string { return p.WithAreaCode(c.AreaCode, dialled) },
 		Orders:           services.Orders(c.SwitchingOrders),
 		Timers: services.Timers{
 			FirstDigit: t.FirstDigit, InterDigit: t.InterDigit, ShortDigit: t.ShortDigit,

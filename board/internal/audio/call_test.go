@@ -143,7 +143,8 @@ func TestDisplayAcknowledgementStaysOnTheLine(t *testing.T) {
 			r.echo = 0.25
 			far := r.call(option)
 			r.Monitor(true)
-			r.Show(slic.CallDisplay(slic.Caller{Number: "01632960123"}, slic.AfterReversal))
+			display := slic.CallDisplay(slic.Caller{Number: "01632960123"}, slic.AfterReversal)
+			r.Show(display)
 			for r.run(10 * ms); levelAt(r.drive.Sound[:], 2750) < -30; r.run(10 * ms) {
 				if len(r.user.heard) > 1000*ms {
 					r.Fatal("no alert tone")
@@ -154,7 +155,7 @@ func TestDisplayAcknowledgementStaysOnTheLine(t *testing.T) {
 			if len(r.user.heard) < 1500*ms || level(last(r.user.heard, 1250*ms)) < -25 {
 				r.Error("no display followed the acknowledgement")
 			}
-			if r.expect(); loudest(far.heard) > 4*idle || len(far.presses) > 0 {
+			if r.expect(audio.Event{Kind: audio.Shown, Display: display}); loudest(far.heard) > 4*idle || len(far.presses) > 0 {
 				r.Errorf("the far end got a peak of %d, and events %v", loudest(far.heard), far.presses)
 			}
 			r.user.say(tone(500*ms, -15, 510))

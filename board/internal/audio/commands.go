@@ -83,7 +83,7 @@ func (l *Loop) Ring(c slic.Cadence, d *slic.Display) { l.commands.add(func() { l
 // StopRinging ends Ring.
 func (l *Loop) StopRinging() { l.commands.add(func() { l.line.StopRinging() }) }
 
-// Show sends a display without ringing, on-hook or off.
+// Show sends a display without ringing, on-hook or off. Nil withdraws it.
 func (l *Loop) Show(d *slic.Display) { l.commands.add(func() { l.line.Show(d) }) }
 
 // Reverse sets the polarity of the feed.
@@ -93,12 +93,7 @@ func (l *Loop) Reverse(on bool) { l.commands.add(func() { l.line.Reverse(on) }) 
 func (l *Loop) Break(d time.Duration) { l.commands.add(func() { l.line.Break(d) }) }
 
 // Collect says whether digits are wanted, and what a lone break means.
-func (l *Loop) Collect(mode slic.Collection) {
-	l.commands.add(func() {
-		l.collecting = mode != slic.NoDigits
-		l.line.Collect(mode)
-	})
-}
+func (l *Loop) Collect(mode slic.Collection) { l.commands.add(func() { l.collect(mode) }) }
 
 // Monitor adds, as events for show, the keys that are not being collected.
 func (l *Loop) Monitor(on bool) { l.commands.add(func() { l.monitoring = on }) }

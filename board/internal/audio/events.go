@@ -1,6 +1,10 @@
 package audio
 
-import "time"
+import (
+	"time"
+
+	"github.com/nga-t/ngata/slic"
+)
 
 // A Kind says what an Event is.
 type Kind uint8
@@ -12,16 +16,21 @@ const (
 	Recall
 	Digit
 	SoundEnded
+	Shown     // a display's message has gone whole
+	DataBegan // [Loop.CarriesData] has become true
 )
 
 // An Event is something that happened on the line.
 type Event struct {
-	Kind  Kind
-	Key   byte          // Digit: one of 0-9, *, #, A-D
-	Pulse bool          // Digit: dialled rather than keyed
-	Level float64       // Digit, keyed: of both tones together, in dBm0
-	Break time.Duration // Recall, and Digit if dialled
-	Tag   uint32        // SoundEnded: as given to Play
+	Kind    Kind
+	Key     byte          // Digit: one of 0-9, *, #, A-D
+	Pulse   bool          // Digit: dialled rather than keyed
+	Level   float64       // Digit, keyed: of both tones together, in dBm0
+	Break   time.Duration // Recall, and Digit if dialled
+	Tag     uint32        // SoundEnded: as given to Play
+	Display *slic.Display // Shown
+	// PortFailed marks an OnHook that the user had no part in.
+	PortFailed bool
 	// ForShow marks an event that only Monitor asked for. It is not to be
 	// acted on.
 	ForShow bool

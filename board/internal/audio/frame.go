@@ -24,10 +24,15 @@ func (l *Loop) step() {
 		*microphone = dsp.Frame{}
 	}
 	l.bridge.send(microphone, key, !l.alarmMode())
-	l.carriesData.Store(l.bridge.talking() && l.transparent())
+	if data := l.bridge.talking() && l.transparent(); !l.carriesData.Swap(data) && data {
+		l.events.put(Event{Kind: DataBegan})
+	}
 
 	l.speak(earpiece)
 	l.line.Drive(&l.drive)
+	if d := l.line.Shown(); d != nil {
+		l.events.put(Event{Kind: Shown, Display: d})
+	}
 	if cancelling {
 		l.canceller.Played(earpiece)
 		l.noteEchoLoss()
@@ -48,7 +53,7 @@ func (l *Loop) watchHook() {
 		case slic.Recall:
 			l.events.put(Event{Kind: Recall, Break: e.Break})
 		case slic.PulseDigit:
-			l.events.put(Event{Kind: Digit, Key: e.Key, Pulse: true, Break: e.Break})
+			l.pulsed(e)
 		}
 	}
 }
@@ -62,6 +67,7 @@ func (l *Loop) listen(microphone, farEnd *dsp.Frame) dsp.KeyReport {
 	if l.mode == dsp.Voice {
 		l.fromLine.Apply(microphone)
 	}
+	l.pulseKey.sound(microphone)
 	key := l.keys.find(microphone, farEnd, l.mute.echoFrames)
 	acknowledged := key.Pressed && l.line.Key(key.Key)
 	if key.Pressed && !acknowledged {
@@ -83,8 +89,8 @@ func (l *Loop) listen(microphone, farEnd *dsp.Frame) dsp.KeyReport {
 }
 
 func (l *Loop) reportKey(key dsp.KeyReport) {
-	if l.collecting || l.monitoring {
-		l.events.put(Event{Kind: Digit, Key: key.Key, Level: key.Level, ForShow: !l.collecting})
+	if l.collecting() || l.monitoring {
+		l.events.put(Event{Kind: Digit, Key: key.Key, Level: key.Level, ForShow: !l.collecting()})
 	}
 }
 

@@ -18,6 +18,7 @@ type Settings struct {
 	// not announce themselves as fax machines do.
 	AlarmMode                bool
 	GainToLine, GainFromLine float64 // dB
+	PulseKeys                bool    // digits that are pulsed but not collected become keys
 }
 
 // A Loop serves one line. Its methods may be called from any goroutine.
@@ -30,12 +31,13 @@ type Loop struct {
 	// The rest belongs to Run, and between runs to whoever holds commands.
 	line       *slic.Line
 	settings   Settings
-	collecting bool
+	collection slic.Collection
 	monitoring bool
 
 	canceller        *dsp.EchoCanceller
 	toLine, fromLine dsp.Gain
 	keys             keyFinder
+	pulseKey         pulseKey
 	detector         dsp.DataDetector
 	mode             dsp.DataMode
 	mute             mute
@@ -59,6 +61,7 @@ func (l *Loop) configure(s Settings) {
 	}
 	l.settings, l.toLine, l.fromLine = s, dsp.NewGain(s.GainToLine), dsp.NewGain(s.GainFromLine)
 	l.line.SetTiming(s.Timing)
+	l.collect(l.collection)
 }
 
 // Run serves a port until ctx ends, when it returns nil, or the port fails,
@@ -108,7 +111,7 @@ func (l *Loop) dropLine() {
 		l.line.Sense(0)
 		l.line.Drive(&l.drive)
 		if !l.line.OffHook() {
-			l.events.put(Event{Kind: OnHook})
+			l.events.put(Event{Kind: OnHook, PortFailed: true})
 		}
 	}
 }

@@ -100,7 +100,7 @@ func TestFailedPortReadsAsOnHook(t *testing.T) {
 		if err := r.unplug(); !errors.Is(err, errUnplugged) {
 			r.Errorf("Run returned %v", err)
 		}
-		r.expect(audio.Event{Kind: audio.OnHook})
+		r.expect(audio.Event{Kind: audio.OnHook, PortFailed: true})
 		for range 1000 {
 			r.Reverse(true)
 		}

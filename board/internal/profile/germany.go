@@ -1,6 +1,7 @@
 package profile
 
 import (
+	"regexp"
 	"time"
 
 	"github.com/nga-t/ngata/dsp"
@@ -34,6 +35,10 @@ var germany = Profile{
 	waitingTones: []dsp.Tone{{sound(-18, 200*ms, 425), silence(200 * ms), sound(-18, 200*ms, 425)}},
 	waitingPause: 5000 * ms,
 	cadences:     []slic.Cadence{{1000 * ms, 4000 * ms}},
+
+	// Only 11 begins a service number.
+	localNumber:      regexp.MustCompile(`^((?:[*#]\d\d#)*)((?:[2-9]\d|1[02-9])\d+)$`),
+	shortestNational: 8,
 
 	// Table D.1 writes every number in international form, so there is no
 	// country code to take off.

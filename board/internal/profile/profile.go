@@ -8,6 +8,7 @@ package profile
 import (
 	"cmp"
 	"maps"
+	"regexp"
 	"slices"
 	"time"
 
@@ -34,6 +35,8 @@ type Profile struct {
 	waitingPause      time.Duration    // zero if Alert-Info gives the interval
 	cadences          []slic.Cadence   // by Alert-Info code, from 1
 	emergencyPrefixes []string         // may be dialled before an emergency number
+	localNumber       *regexp.Regexp   // its two groups are whatever comes before one, and the number
+	shortestNational  int              // digits, with the 0
 
 	// For caller display.
 	countryCode   string       // whose numbers are shown in national form
@@ -115,6 +118,19 @@ func (p *Profile) WithPrefixes(numbers []string) []string {
 	}
 	return forms
 }
+
+// WithAreaCode puts the code before a local number, and leaves any other alone.
+func (p *Profile) WithAreaCode(code, dialled string) string {
+	parts := p.localNumber.FindStringSubmatch(dialled)
+	if parts == nil || len(code+parts[2]) < p.shortestNational && len(parts[2]) < shortestLocal {
+		return dialled
+	}
+	return parts[1] + code + parts[2]
+}
+
+// shortestLocal leaves a PBX its extensions, unless the area code is so long
+// that they would make a whole national number.
+const shortestLocal = 5
 
 func sound(level float64, d time.Duration, hz ...float64) dsp.Burst {
 	return dsp.Burst{Hz: hz, Level: level, Time: d}

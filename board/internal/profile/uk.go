@@ -1,6 +1,7 @@
 package profile
 
 import (
+	"regexp"
 	"time"
 
 	"github.com/nga-t/ngata/dsp"
@@ -57,6 +58,8 @@ var uk = Profile{
 	},
 
 	emergencyPrefixes: []string{"141", "1470", "18001"}, // withhold, release, text relay
+	localNumber:       regexp.MustCompile(`^((?:141|1470|1280|1800[1-9]|[*#]\d\d#)*)([2-9]\d{3,7})$`),
+	shortestNational:  10,
 	countryCode:       "44",
 }
 
