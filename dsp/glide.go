@@ -11,7 +11,7 @@ const GlideUnit = 1 << 16
 
 // Glide reads a frame from between the samples of sound, which holds it with a
 // margin on either side. The frame begins so far on from its first sample, and
-// the next will begin so far on from its own. Each is from 0 to GlideUnit, and
+// the next will begin so far on from its own. Each is from 0 to about GlideUnit, and
 // they differ by little: this is how one clock's samples are played by another.
 func Glide(dst *Frame, sound *[FrameSize + 2*GlideMargin]int16, begins, next int32) {
 	const tapBits = 14 // the taps' sizes add up to under 4, so no sum overflows

@@ -18,7 +18,10 @@ const (
 	seam = 8
 )
 
-var mendFloor = logOf(energyAt(-48) / FrameSize) // the power of what counts as silence
+var (
+	mendFloor  = logOf(energyAt(-48) / FrameSize) // the power of what counts as silence
+	lowestTone = cosineOf(300)                    // anything lower is a voice, or hum
+)
 
 // Mend fills a gap in a machine's signal, sound[from:to], from what lies on both
 // sides. It changes nothing else.
@@ -84,7 +87,7 @@ func (s *shore) reach(x []int16, gap int) {
 	p := learnEnd(x)
 	carried := s.sound[:gap+landing]
 	p.carryOn(carried)
-	s.tone = p.unsure < predictable && meanPower(carried[gap/2:]) > p.power-fading
+	s.tone = p.unsure < predictable && p.reflection[0] < lowestTone && meanPower(carried[gap/2:]) > p.power-fading
 }
 
 // lands reports whether a guess is within 9 dB of the truth, which is not silence.

@@ -2,11 +2,13 @@ package media_test
 
 import (
 	"bytes"
+	"slices"
 	"testing"
 
 	"github.com/pion/rtp"
 
 	"github.com/nga-t/ngata/dsp"
+	"github.com/nga-t/ngata/sip/media"
 )
 
 func TestOnlyTheAgreedAddressIsHeard(t *testing.T) {
@@ -70,8 +72,8 @@ func TestSequenceAndTimestampJumpWithinOneSource(t *testing.T) {
 	})
 }
 
-func TestLossIsConcealedInSpeechAndSilentInData(t *testing.T) {
-	for _, transparent := range []bool{false, true} {
+func TestLossIsConcealedInSpeechAndMendedInData(t *testing.T) {
+	for transparent, want := range map[bool]media.DataStats{false: {}, true: {Frames: 71, Lost: 1, Mended: 1}} {
 		run(t, func(r *rig) {
 			r.SetTransparent(transparent)
 			far := r.talker(farAddress.String(), 1, alice)
@@ -79,21 +81,36 @@ func TestLossIsConcealedInSpeechAndSilentInData(t *testing.T) {
 			far.lose(1)
 			r.run(1)
 			r.run(20, far)
-			silent := 0
 			for _, f := range r.heard[20:] {
-				for _, sample := range f {
-					if sample == 0 {
-						silent++
-					} else if sample < alice/2 || transparent && sample != alice {
-						r.Fatalf("transparent %v: a sample of %d", transparent, sample)
-					}
+				if least := slices.Min(f[:]); least < alice/2 {
+					r.Fatalf("transparent %v: a sample of %d", transparent, least)
 				}
 			}
-			if transparent && silent != dsp.FrameSize || !transparent && silent != 0 || r.Stats().Lost != 1 {
-				r.Errorf("transparent %v: %d silent samples, %+v", transparent, silent, r.Stats())
+			if s := r.Stats(); s.Lost != 1 || s.Data != want {
+				r.Errorf("transparent %v: %+v", transparent, s)
 			}
 		})
 	}
+}
+
+func TestAPauseOfTheFarEndsOwnIsNoLoss(t *testing.T) {
+	run(t, func(r *rig) {
+		r.SetTransparent(true)
+		far := r.talker(farAddress.String(), 1, alice)
+		r.run(20)
+		r.run(100, far)
+		r.run(100)
+		far.Timestamp += 100 * dsp.FrameSize
+		r.run(100, far)
+		if r.run(100); r.Stats().Data != (media.DataStats{Frames: 420}) {
+			r.Errorf("%+v", r.Stats().Data)
+		}
+		far.Timestamp += 70 * dsp.FrameSize
+		far.lose(30)
+		if r.run(100, far); r.Stats().Data.Lost < 30 {
+			r.Errorf("after an outage: %+v", r.Stats().Data)
+		}
+	})
 }
 
 func TestOptionalPartsOfTheHeader(t *testing.T) {
@@ -167,8 +184,10 @@ func TestEventWithoutItsFirstPacketIsOneDigit(t *testing.T) {
 func FuzzRTP(f *testing.F) {
 	f.Add([]byte("\x80\x08\x00\x01\x00\x00\x00\x50\x00\x00\x00\x01sound"), []byte("\x80\x65\x00\x02\x00\x00\x00\xa0\x00\x00\x00\x01\x05\x0a\xff\xff"))
 	f.Add([]byte("\xb1\x00\x00\x01\x00\x00\x00\x50\x00\x00\x00\x02csrc\xbe\xde\x00\x01ext.sound\x01"), []byte{})
+	f.Add([]byte("\x80\x60\x00\x05\x00\x00\x01\x90\x00\x00\x00\x01\x88\x00\x20\x04\xe5\x00\x10\x04\x08old.\x05\x0a\x00\x50new."), []byte{})
 	f.Fuzz(func(t *testing.T, first, second []byte) {
 		run(t, func(r *rig) {
+			r.Configure(redundant(10))
 			far := r.talker(farAddress.String(), 1, alice)
 			for _, packet := range [][]byte{first, second, first} {
 				r.run(3, far)

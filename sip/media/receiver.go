@@ -11,6 +11,7 @@ import (
 	"github.com/nga-t/ngata/sip/media/internal/event"
 	"github.com/nga-t/ngata/sip/media/internal/jitter"
 	"github.com/nga-t/ngata/sip/media/internal/quality"
+	"github.com/nga-t/ngata/sip/media/internal/redundancy"
 )
 
 // The first byte of an RTP header (RFC 3550 5.1).
@@ -36,6 +37,8 @@ type received struct {
 	source     uint32
 	packetTime time.Duration // of the last packet of sound
 	arrived    time.Time     // of the last packet of any kind
+	octets     uint64        // of payload
+	recovered  uint64        // packets that redundancy made good
 	foreign    uint64
 	invalid    uint64
 }
@@ -53,7 +56,10 @@ type receiver struct {
 	tone         event.Tone // that the keypad is sounding
 	keypad       dsp.DTMFGenerator
 
+	ledger ledger
+
 	header  rtp.Header
+	blocks  [redundancy.MaxBlocks]redundancy.Block
 	decoded [jitter.MaxPacket]int16
 }
 
@@ -81,9 +87,11 @@ func (r *receiver) take(d *host.Datagram, session *Session) {
 	}
 	r.arrived = d.Arrived
 	h := &r.header
-	isEvent := session.Events && h.PayloadType == session.ReceiveEventType
-	codec, isSound := session.codecOf(h.PayloadType)
-	if !isEvent && !isSound {
+	blocks := append(r.blocks[:0], redundancy.Block{Type: h.PayloadType, Timestamp: h.Timestamp, Data: payload})
+	if session.Redundancy > 0 && h.PayloadType == session.ReceiveRedundantType {
+		blocks = redundancy.Split(&r.blocks, h.Timestamp, payload)
+	}
+	if len(blocks) == 0 || !session.plays(blocks[len(blocks)-1].Type) {
 		r.ignore(payload)
 		return
 	}
@@ -91,20 +99,53 @@ func (r *receiver) take(d *host.Datagram, session *Session) {
 		r.foreign++
 		return
 	}
-	fate := jitter.Queued
-	if isEvent {
-		if report, ok := event.Parse(h.Timestamp, payload); ok {
-			r.events.Put(report)
-		}
-	} else if len(payload) > 0 { // an empty packet only keeps a NAT open
-		samples := r.decoded[:len(payload)]
-		codec.decode(samples, payload)
-		if fate = r.buffer.Put(h.Timestamp, samples); fate != jitter.Duplicate {
-			r.Time(h.Timestamp, d.Arrived)
-		}
-		r.packetTime = sampleTime * time.Duration(len(samples))
-	}
+	known := r.Received
+	fate := r.put(blocks, session, d.Arrived)
 	r.Count(h.SequenceNumber, fate == jitter.Late)
+	if r.Received > known {
+		r.octets += uint64(len(payload))
+		if fate == jitter.Duplicate && r.recovered > 0 { // it was only overtaken by its copy
+			r.recovered--
+		}
+	}
+}
+
+// put takes a packet's blocks, and returns the fate of the last, its primary.
+func (r *receiver) put(blocks []redundancy.Block, session *Session, arrived time.Time) jitter.Fate {
+	cover, last := 0, len(blocks)-1
+	for i, b := range blocks {
+		if session.isEvent(b.Type) {
+			if report, ok := event.Parse(b.Timestamp, b.Data); ok {
+				r.events.Put(report)
+			}
+		} else if _, isSound := session.codecOf(b.Type); isSound && i < last {
+			cover += len(b.Data)
+		}
+	}
+	fate := jitter.Queued
+	// An empty packet only keeps a NAT open.
+	if b := blocks[last]; !session.isEvent(b.Type) && len(b.Data) > 0 {
+		r.buffer.Cover(cover)
+		if fate = r.buffer.Put(b.Timestamp, r.decode(b, session)); fate != jitter.Duplicate {
+			r.Time(b.Timestamp, arrived)
+		}
+		r.packetTime = sampleTime * time.Duration(len(b.Data))
+	}
+	for _, b := range blocks[:last] {
+		if session.plays(b.Type) && !session.isEvent(b.Type) && len(b.Data) > 0 &&
+			r.buffer.Lacks(b.Timestamp, len(b.Data)) && r.buffer.Recover(b.Timestamp, r.decode(b, session)) {
+			r.recovered++
+		}
+	}
+	return fate
+}
+
+// decode returns a block's samples, which are valid until the next call.
+func (r *receiver) decode(b redundancy.Block, session *Session) []int16 {
+	codec, _ := session.codecOf(b.Type)
+	samples := r.decoded[:len(b.Data)]
+	codec.decode(samples, b.Data)
+	return samples
 }
 
 // parse fills r.header and returns the payload. Lengths are checked here, and
@@ -157,6 +198,11 @@ func (r *receiver) follow(ssrc uint32) bool {
 func (r *receiver) play(f *dsp.Frame) {
 	r.now += dsp.FrameTime
 	whole := r.buffer.Get(f)
+	if missed := r.Lost() + r.Discarded; r.transparent {
+		r.ledger.note(r.buffer.Last, missed, r.now)
+	} else {
+		r.ledger.skip(missed)
+	}
 	tone, busy := r.events.Next()
 	if busy {
 		*f = dsp.Frame{}

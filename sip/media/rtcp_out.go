@@ -18,7 +18,7 @@ const (
 	unavailable = 127
 
 	concealmentStandard = 3 << 6
-	concealmentDisabled = 1 << 6
+	concealmentEnhanced = 2 << 6
 	bufferAdaptive      = 3 << 4
 	bufferFixed         = 2 << 4
 )
@@ -66,7 +66,7 @@ func (r *reporter) firstPart(c *counts, now time.Time) marshaller {
 	r.stamps[0] = stamp{shortNTP(ntp), now}
 	return &rtcp.SenderReport{
 		SSRC: r.ssrc, NTPTime: ntp, RTPTime: c.clock + uint32(now.Sub(c.at)/sampleTime),
-		PacketCount: uint32(c.packets), OctetCount: uint32(c.octets), Reports: reception,
+		PacketCount: uint32(c.packets), OctetCount: uint32(c.sent.octets), Reports: reception,
 	}
 }
 
@@ -112,7 +112,7 @@ func (r *reporter) metrics(c *counts) *rtcp.VoIPMetricsReportBlock {
 		m.RERL = uint8(min(math.Round(c.echoLoss), unavailable-1))
 	}
 	if c.transparent {
-		m.RXConfig = concealmentDisabled | bufferFixed
+		m.RXConfig = concealmentEnhanced | bufferFixed
 	}
 	return m
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/nga-t/ngata/dsp"
 	"github.com/nga-t/ngata/sip/media/internal/event"
+	"github.com/nga-t/ngata/sip/media/internal/redundancy"
 )
 
 const (
@@ -33,9 +34,13 @@ type sender struct {
 	events   event.Sender
 	idle     keepAlive
 
-	pending   []byte // sound not yet sent, in place in wire
-	wire      [headerSize + maxPacketFrames*dsp.FrameSize]byte
-	eventWire [headerSize + event.Size]byte
+	transparent bool
+	history     redundancy.History
+
+	pending       []byte // sound not yet sent, in place in wire
+	wire          [headerSize + maxPacketFrames*dsp.FrameSize]byte
+	redundantWire [headerSize + redundancy.MaxPayload]byte
+	eventWire     [headerSize + event.Size]byte
 }
 
 func (s *sender) init(socket *socket, random *rand.Rand) {
@@ -67,7 +72,7 @@ func (s *sender) sendFrame(session *Session, f *dsp.Frame, tone event.Tone) {
 	if !session.Events {
 		tone, s.events = event.Tone{}, event.Sender{}
 	}
-	if tone.Key != 0 || s.session != nil && *s.session != *session {
+	if tone.Key != 0 || s.session != nil && s.session != session && *s.session != *session {
 		s.flush(s.clock)
 	}
 	s.session = session
@@ -87,10 +92,19 @@ func (s *sender) sendFrame(session *Session, f *dsp.Frame, tone event.Tone) {
 // flush sends the pending sound, which ends at the given timestamp. The first
 // packet after a gap is marked (RFC 3551 4.1).
 func (s *sender) flush(end uint32) {
-	if n := len(s.pending); n > 0 {
-		s.send(s.wire[:headerSize+n], s.session.PayloadType, end-uint32(n), !s.flowing)
-		s.pending, s.flowing = s.pending[:0], true
+	if len(s.pending) == 0 {
+		return
 	}
+	sound := redundancy.Block{Type: s.session.PayloadType, Timestamp: end - uint32(len(s.pending)), Data: s.pending}
+	packet, payloadType := s.wire[:headerSize+len(s.pending)], sound.Type
+	if levels := int(s.session.Redundancy); levels > 0 {
+		if s.transparent {
+			packet, payloadType = s.history.Append(s.redundantWire[:headerSize], sound, levels), s.session.SendRedundantType
+		}
+		s.history.Add(sound)
+	}
+	s.send(packet, payloadType, sound.Timestamp, !s.flowing)
+	s.pending, s.flowing = s.pending[:0], true
 }
 
 // send fills in the header of a packet that already has its payload.

@@ -65,6 +65,11 @@ type Session struct {
 	Events                          bool // DTMF travels as RFC 4733 events
 	SendEventType, ReceiveEventType uint8
 
+	// Redundancy is how many earlier packets each may repeat (RFC 2198), or 0 if
+	// that was not agreed. We send them only while the stream is transparent.
+	Redundancy                              uint8
+	SendRedundantType, ReceiveRedundantType uint8
+
 	// Send and Receive gate RTP. RTCP flows regardless (RFC 3264 5.1).
 	Send, Receive bool
 
@@ -74,7 +79,8 @@ type Session struct {
 
 // packetSize returns the number of samples in each packet sent.
 func (s *Session) packetSize() int {
-	return dsp.FrameSize * int(max(1, min(s.PacketTime/dsp.FrameTime, maxPacketFrames)))
+	nanoseconds := uint32(max(dsp.FrameTime, min(s.PacketTime, maxPacketFrames*dsp.FrameTime))) // 32 bits divide quickly
+	return dsp.FrameSize * int(nanoseconds/uint32(dsp.FrameTime))
 }
 
 // codecOf knows both static types besides the agreed one, since packets in a
@@ -89,6 +95,16 @@ func (s *Session) codecOf(payloadType uint8) (Codec, bool) {
 		return PCMU, true
 	}
 	return 0, false
+}
+
+func (s *Session) isEvent(payloadType uint8) bool {
+	return s.Events && payloadType == s.ReceiveEventType
+}
+
+// plays reports whether a payload type is sound or an event.
+func (s *Session) plays(payloadType uint8) bool {
+	_, isSound := s.codecOf(payloadType)
+	return isSound || s.isEvent(payloadType)
 }
 
 func (s *Session) sending() bool { return s.Send && reachable(s.Remote) }

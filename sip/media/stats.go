@@ -1,6 +1,7 @@
 package media
 
 import (
+	"net/netip"
 	"time"
 
 	"github.com/nga-t/ngata/dsp"
@@ -11,14 +12,20 @@ const sampleTime = time.Second / dsp.Rate
 // Stats are the figures of one call. A zero RoundTrip, EchoLoss or MOS has not
 // been measured.
 type Stats struct {
-	Codec Codec
-	Suite string // of SRTP, as SDP names it; empty for plain RTP
+	Codec      Codec
+	Suite      string // of SRTP, as SDP names it; empty for plain RTP
+	Remote     netip.AddrPort
+	PacketTime time.Duration // of what we send
+	Redundancy bool          // RFC 2198 was agreed
 
 	// Counts of RTP packets.
 	Sent      uint64
 	Received  uint64
 	Lost      uint64 // never came
 	Discarded uint64 // came too late to play
+	Recovered uint64 // of those two kinds, but played from a later packet's copy
+	// Counts of their payloads' bytes.
+	BytesSent, BytesReceived uint64
 	// Counts of RTP and RTCP datagrams that were dropped.
 	Foreign uint64 // not from the agreed address, or from a second source there
 	Invalid uint64 // malformed, not genuine, or of a payload type that was not agreed
@@ -28,9 +35,16 @@ type Stats struct {
 	RoundTrip   time.Duration
 	EchoLoss    float64 // dB, hybrid and canceller together
 	MOS         float64 // for conversation, by the E-model; at best 4.4
+	Rating      float64 // the R from which that comes
 	Transparent bool    // the call is carrying data, or is in alarm mode
 
-	Far FarStats
+	// The jitter buffer's delay, and how often it has run dry or cut sound for
+	// being too full.
+	BufferDelay         time.Duration
+	Underruns, Overruns uint64
+
+	Data DataStats
+	Far  FarStats
 }
 
 // FarStats are what the far end last reported of the packets that we send.
@@ -46,9 +60,11 @@ type counts struct {
 	at time.Time
 	sent
 	received
-	delay       int // of the jitter buffer, in samples
-	transparent bool
-	echoLoss    float64
+	delay               int // of the jitter buffer, in samples
+	underruns, overruns uint64
+	data                DataStats
+	transparent         bool
+	echoLoss            float64
 }
 
 func (c *counts) bufferDelay() time.Duration { return time.Duration(c.delay) * sampleTime }
@@ -70,6 +86,9 @@ func (r *reporter) stats() Stats {
 	c := r.counts()
 	s := Stats{
 		Codec: r.session.Codec, Suite: r.session.Keys.Send.Suite.String(),
+		Remote: r.session.Remote, PacketTime: r.session.PacketTime, Redundancy: r.session.Redundancy > 0,
+		Recovered: min(c.recovered, c.Lost()+c.Discarded), BytesSent: c.sent.octets, BytesReceived: c.received.octets,
+		BufferDelay: c.bufferDelay(), Underruns: c.underruns, Overruns: c.overruns, Data: c.data,
 		Sent: c.packets, Received: c.Received, Lost: c.Lost(), Discarded: c.Discarded,
 		Foreign: c.foreign + r.foreign, Invalid: c.invalid + r.invalid,
 		Jitter:      time.Duration(c.Jitter()) * sampleTime,
@@ -80,7 +99,8 @@ func (r *reporter) stats() Stats {
 	}
 	if c.Expected > 0 {
 		s.Loss = float64(s.Lost+s.Discarded) / float64(c.Expected)
-		s.MOS = c.Rate(c.mouthToEar(&r.session, r.roundTrip)).MOS()
+		rating := c.Rate(c.mouthToEar(&r.session, r.roundTrip))
+		s.Rating, s.MOS = float64(rating), rating.MOS()
 	}
 	return s
 }

@@ -26,6 +26,7 @@ type Stream struct {
 	socket   socket
 	in       receiver
 	out      sender
+	tone     event.Tone // the key that is being sent
 	echoLoss float64
 }
 
@@ -149,20 +150,35 @@ func (s *Stream) RelaysDTMF() bool {
 // is due every frame, with silence if there is nothing to say.
 func (s *Stream) Send(f *dsp.Frame, key Key) {
 	session := s.current()
-	var tone event.Tone
-	if key.Symbol != 0 {
-		tone = event.Tone{Key: key.Symbol, Volume: uint8(max(0, min(math.Round(-key.Level), math.MaxUint8)))}
+	switch key.Symbol {
+	case 0:
+		s.tone = event.Tone{}
+	case s.tone.Key: // its level was taken as it went down
+	default:
+		s.tone = event.Tone{Key: key.Symbol, Volume: uint8(max(0, min(math.Round(-key.Level), math.MaxUint8)))}
 	}
-	if s.out.step(session, f, tone, s.keepOpen.Load()); session != nil {
+	if s.out.step(session, f, s.tone, s.keepOpen.Load()); session != nil {
 		s.publish()
 	}
 }
 
 // SetTransparent suits the stream to fax, modem and alarm signals, or to speech
-// again. While it is on, the delay is fixed and a lost packet is silence.
+// again. While it is on, the delay is fixed, a lost packet is mended from both
+// sides, and redundancy is sent if it was agreed.
 func (s *Stream) SetTransparent(on bool) {
-	s.in.transparent = on
+	s.in.transparent, s.out.transparent = on, on
 	s.in.buffer.Freeze(on)
+}
+
+// Carry records, for Stats, what a transparent stream carried in this frame: the
+// machine if one has been recognised, and whether its sound was changed.
+func (s *Stream) Carry(machine dsp.Machine, altered bool) {
+	if machine != dsp.NoMachine {
+		s.in.ledger.Machine = machine
+	}
+	if altered {
+		s.in.ledger.Altered++
+	}
 }
 
 // SetEchoLoss records how far below the far end's sound its echo returns, in
@@ -178,6 +194,9 @@ func (s *Stream) publish() {
 		sent:        s.out.sent,
 		received:    s.in.received,
 		delay:       s.in.buffer.Delay(),
+		underruns:   s.in.buffer.Underruns,
+		overruns:    s.in.buffer.Overruns,
+		data:        s.in.ledger.DataStats,
 		transparent: s.in.transparent,
 		echoLoss:    s.echoLoss,
 	}

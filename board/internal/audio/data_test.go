@@ -35,7 +35,7 @@ func TestAlarmTonesPassBothWays(t *testing.T) {
 	}
 }
 
-func TestAlarmModeNeitherRelaysNorConceals(t *testing.T) {
+func TestAlarmModeMendsAndDoesNotRelay(t *testing.T) {
 	lifted(t, audio.Settings{AlarmMode: true}, func(r *rig) {
 		far, steady := r.call(withEvents), tone(1000*ms, -15, 1400)
 		r.user.say(alarmReport())
@@ -43,8 +43,8 @@ func TestAlarmModeNeitherRelaysNorConceals(t *testing.T) {
 		r.run(500 * ms)
 		far.lose = 1
 		r.finish()
-		if clear(steady[500*ms : 510*ms]); find(r.user.heard, steady) != 60*ms {
-			r.Error("a lost packet did not leave exactly its own length of silence")
+		if mended := r.user.heard[560*ms:][:10*ms]; findAround(r.user.heard, steady, 500*ms, 10*ms) != 60*ms || levelAt(mended, 1400) < -15.5 {
+			r.Errorf("a lost packet changed good sound, or left %.1f dBm0 of the tone", levelAt(mended, 1400))
 		}
 		if find(far.heard, alarmReport()) != 0 || len(far.presses) > 0 {
 			r.Errorf("the report changed; events %v", far.presses)
@@ -71,8 +71,8 @@ func TestDataPassesBitForBitUntilItEnds(t *testing.T) {
 					r.run(1000 * ms)
 					far.lose = 2
 					r.finish()
-					if clear(down[1000*ms : 1020*ms]); find(r.user.heard, down) < 0 || find(far.heard, up) < 0 {
-						r.Errorf("found to the line at %d, from it at %d", find(r.user.heard, down), find(far.heard, up))
+					if at := findAround(r.user.heard, down, 1000*ms, 20*ms); at < 0 || find(far.heard, up) < 0 {
+						r.Errorf("found to the line at %d, from it at %d", at, find(far.heard, up))
 					}
 					r.run(8000 * ms)
 					r.user.say(key('6', 100*ms))
@@ -97,4 +97,13 @@ func TestOnlyReversalsSwitchTheCancellerOff(t *testing.T) {
 			}
 		})
 	}
+}
+
+// findAround finds a sound that is exact but for one stretch.
+func findAround(heard, sound []int16, from, length int) int {
+	at := find(heard, sound[:from])
+	if at < 0 || find(heard[at+from+length:], sound[from+length:]) != 0 {
+		return -1
+	}
+	return at
 }

@@ -9,6 +9,10 @@
 // A packet's lead is how far ahead of the head it lands. The buffer steers the
 // smallest lead of the last few seconds towards one frame, which follows jitter
 // and clock drift alike. adapt.go chooses the moments at which the head may move.
+//
+// A frozen buffer is for machines. It keeps a longer lead, so that what follows a
+// lost packet is in hand to mend it (mend.go), and it follows a drifting clock
+// without cutting into the signal (glide.go).
 package jitter
 
 import "github.com/nga-t/ngata/dsp"
@@ -20,9 +24,11 @@ const (
 
 	// margin is the lead wanted for the slowest packet.
 	margin = 10 * ms
-	// cushion is the lead that a frozen buffer starts with, as it cannot
-	// follow the network afterwards.
-	cushion = 60 * ms
+	// cushion is the lead that a frozen buffer wants, as it may have no chance
+	// to follow the network. It is content until wear has been taken from that.
+	cushion, wear = 60 * ms, 20 * ms
+	// maxCover is the most lead that is kept for the sake of redundancy.
+	maxCover = 120 * ms
 	// maxLate is the longest delay taken for jitter. Anything later is a
 	// stray, or the sender's timestamps have moved.
 	maxLate = 300 * ms
@@ -50,14 +56,32 @@ const (
 	Late
 )
 
+// A Condition says how a frame that was played compares with what was sent.
+type Condition uint8
+
+// The conditions, from best to worst.
+const (
+	Intact  Condition = iota // though a pause or a steady tone may have changed length
+	Altered                  // spliced, or played from between its samples
+	Mended
+	Missing
+)
+
 // A Buffer serves one stream on one goroutine. The zero value is ready.
 type Buffer struct {
-	tape  tape
-	clock int64 // samples played so far
-	head  int64 // the next position to play
-	heard int64 // the end of the last whole frame played
+	Last Condition // of the frame last played
+	// How often it has run dry, and has cut sound for being too full.
+	Underruns, Overruns uint64
+
+	tape   tape
+	newest int64 // the end of all that has arrived
+	cover  int64 // how far back each packet's redundancy reaches
+	clock  int64 // samples played so far
+	head   int64 // the next position to play
+	heard  int64 // the end of the last whole frame played
 
 	anchored  bool   // timestamp and position below are known
+	origin    int64  // the position of the first packet of this timing
 	timestamp uint32 // of the last packet queued
 	position  int64  // where it was written
 	transit   int64  // clock minus position, as it arrived
@@ -66,10 +90,11 @@ type Buffer struct {
 	strays     int   // packets in a row that could not be played whole
 	straySince int64 // the clock at the first of them
 
-	frozen   bool
-	frozenAt int64
-	quiet    int64 // how long the sound has been silent
-	waited   int64 // how long the head has been due to move
+	frozen    bool
+	cushioned bool // it has gained its cushion, and not worn it down
+	glide     glide
+	quiet     int // how long the sound has been silent
+	waited    int // how long the head has been due to move
 }
 
 // Restart says that the next packet's timestamp bears no relation to the last.
@@ -78,11 +103,18 @@ func (b *Buffer) Restart() { b.anchored = false }
 
 // Freeze fixes the delay for voice-band data, or frees it again.
 func (b *Buffer) Freeze(on bool) {
-	if on && !b.frozen {
-		b.frozenAt = b.clock
+	if b.frozen = on; !on {
+		b.cushioned, b.glide = false, glide{}
 	}
-	b.frozen = on
 }
+
+// Cover says how many earlier samples each packet repeats (RFC 2198). They are
+// of use only if the lead is as long.
+func (b *Buffer) Cover(samples int) { b.cover = int64(min(samples, maxCover)) }
+
+func (b *Buffer) margin() int64  { return max(margin, b.cover) }
+func (b *Buffer) low() int64     { return max(cushion-wear, b.cover) }
+func (b *Buffer) cushion() int64 { return b.low() + wear }
 
 // Delay returns how many samples the last packet had to wait.
 func (b *Buffer) Delay() int { return int(max(0, b.lead(b.transit))) }
@@ -95,7 +127,7 @@ func (b *Buffer) lead(transit int64) int64 { return b.clock - transit - b.head }
 
 // Put takes a packet of 1 to MaxPacket samples decoded from G.711.
 func (b *Buffer) Put(timestamp uint32, samples []int16) Fate {
-	at := b.position + int64(int32(timestamp-b.timestamp))
+	at := b.place(timestamp)
 	if !b.anchored || b.jumped(at) {
 		at = b.anchor()
 	} else if fate := b.admit(at, len(samples)); fate == Queued && at >= b.head {
@@ -106,35 +138,58 @@ func (b *Buffer) Put(timestamp uint32, samples []int16) Fate {
 		return fate
 	}
 	if at+int64(len(samples))-b.head > tapeLength-maxPeriod {
+		b.Overruns++
 		b.head = at - b.startingLead() // the backlog would overwrite itself
 		b.slowest.reset(b.clock, b.clock-at)
 	}
 	b.tape.write(at, samples)
+	b.newest = max(b.newest, at+int64(len(samples)))
 	b.timestamp, b.position, b.transit = timestamp, at, b.clock-at
 	b.slowest.add(b.clock, b.transit)
 	return Queued
 }
 
+func (b *Buffer) place(timestamp uint32) int64 {
+	return b.position + int64(int32(timestamp-b.timestamp))
+}
+
+// Lacks reports whether a stretch among the packets so far has yet to arrive.
+func (b *Buffer) Lacks(timestamp uint32, length int) bool {
+	at := b.place(timestamp)
+	return b.anchored && at >= max(b.origin, b.tape.start()) && at+int64(length) <= b.newest && !b.tape.holds(at, length)
+}
+
+// Recover takes a redundant copy of a stretch that the buffer [Buffer.Lacks], and
+// reports whether it is in time. It says nothing of the stream's timing.
+func (b *Buffer) Recover(timestamp uint32, samples []int16) bool {
+	at := b.place(timestamp)
+	if at < b.heard && at+int64(len(samples)) <= b.head || b.admit(at, len(samples)) != Queued {
+		return false
+	}
+	b.tape.write(at, samples)
+	return true
+}
+
 // jumped reports whether a packet beyond all the others is so early or so late
 // that the timestamps must have leapt ahead, or stood still during a hold.
 func (b *Buffer) jumped(at int64) bool {
-	skipped, gained := at-b.tape.end, b.transit-(b.clock-at)
+	skipped, gained := at-b.newest, b.transit-(b.clock-at)
 	return min(skipped, gained) > maxEarly || skipped >= 0 && b.head-at > maxLate
 }
 
 // anchor returns the position for the first packet of a new timing.
 func (b *Buffer) anchor() int64 {
 	at := max(b.tape.end, b.head+b.startingLead())
-	b.anchored, b.strays = true, 0
+	b.anchored, b.origin, b.strays = true, at, 0
 	b.slowest.reset(b.clock, b.clock-at)
 	return at
 }
 
 func (b *Buffer) startingLead() int64 {
 	if b.frozen {
-		return cushion
+		return b.cushion()
 	}
-	return margin
+	return b.margin()
 }
 
 // admit decides whether a packet can still be played.
@@ -171,10 +226,17 @@ func (b *Buffer) stray() bool {
 	return b.strays >= strayPackets && b.clock-b.straySince >= strayTime && b.head+frame > b.tape.end
 }
 
-// Get plays the next frame, and reports whether all of it had arrived. What
-// had not is silence.
+// Get plays the next frame, and reports whether all of it had arrived or could
+// be mended. The rest is silence.
 func (b *Buffer) Get(f *dsp.Frame) bool {
-	whole := b.tape.read(b.head, f)
+	if b.glide.moving() && !b.tape.arrived(b.head+frame+dsp.GlideMargin-1) {
+		b.mend(frame + dsp.GlideMargin)
+	}
+	whole := b.tape.read(b.head, f[:])
+	if !whole && b.anchored && b.mend(frame) {
+		whole = b.tape.read(b.head, f[:])
+	}
+	b.judge(whole)
 	if b.anchored {
 		b.adapt(f, whole)
 	}
@@ -185,3 +247,20 @@ func (b *Buffer) Get(f *dsp.Frame) bool {
 	}
 	return whole
 }
+
+// judge notes the condition of the frame at the head.
+func (b *Buffer) judge(whole bool) {
+	if b.Last < Mended && b.newest > 0 && b.head+frame > b.newest {
+		b.Underruns++
+	}
+	switch {
+	case !whole:
+		b.Last = Missing
+	case !b.tape.holds(b.head, frame):
+		b.Last = Mended
+	default:
+		b.Last = Intact
+	}
+}
+
+func (b *Buffer) alter() { b.Last = max(b.Last, Altered) }

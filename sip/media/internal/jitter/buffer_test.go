@@ -177,7 +177,6 @@ func TestDriftForHours(t *testing.T) {
 
 // Noise has neither pauses nor periods, and a frozen buffer has only pauses.
 func TestDriftWithFewChancesToAdapt(t *testing.T) {
-	noise := func(t int) int16 { return int16(uint32(t*t)*2654435761>>20) - 2048 }
 	for _, c := range []struct {
 		sound  sound
 		frozen bool
@@ -231,62 +230,6 @@ func TestAlarmDigitsAreNotStretched(t *testing.T) {
 		if !played.contains(digits, start, start+1600*ms) {
 			t.Errorf("the message at %d s changed", start/second)
 		}
-	}
-}
-
-func TestFrozenKeepsTime(t *testing.T) {
-	packets := send(0, 20*second, 10*ms)
-	packets[200].arrives += 50 * ms  // within the cushion
-	packets[300].arrives += 200 * ms // beyond it
-	packets = slices.Delete(packets, 400, 401)
-	b := new(jitter.Buffer)
-	b.Freeze(true)
-	p := play(b, ramp, packets)
-	for at := range 20 * second {
-		want := ramp(at)
-		if n := at / dsp.FrameSize; n == 300 || n == 400 {
-			want = 0
-		}
-		if got := p.samples[at+70*ms]; got != want {
-			t.Fatalf("sample %d is %d, want %d", at, got, want)
-		}
-	}
-	if p.fates[jitter.Late] != 1 {
-		t.Errorf("%d packets late, want 1", p.fates[jitter.Late])
-	}
-}
-
-// A modem never pauses, so a slow clock or longer packets must in the end use
-// up the cushion. That should cost one slip, not a hole in every packet.
-func TestFrozenSlipsOnceWhenItRunsShort(t *testing.T) {
-	for _, length := range []int{10 * ms, 20 * ms, 40 * ms} {
-		slow := send(0, 450*second, length)
-		for i := range slow {
-			slow[i].arrives += slow[i].arrives / 5000 // 200 ppm
-		}
-		longer := append(send(0, second, length), send(second, 10*second, length+80*ms)...)
-		for name, packets := range map[string][]packet{"a slow clock": slow, "longer packets": longer} {
-			b := new(jitter.Buffer)
-			b.Freeze(true)
-			p := play(b, ramp, packets)
-			if holes := p.holes(second/2, packets[len(packets)-1].arrives); holes > 15 {
-				t.Errorf("%s, from %d ms: %d frames were lost", name, length/ms, holes)
-			}
-		}
-	}
-}
-
-func TestFreezingGainsItsCushionWithinTheAnswerTone(t *testing.T) {
-	b := new(jitter.Buffer)
-	answer := tone(2100)
-	drift(b, answer, 0, 2*second, func(now int64, f *dsp.Frame, _ bool) {
-		b.Freeze(now >= second)
-		if now > second/2 && (f[0] != answer(0) || f[41] != answer(41)) {
-			t.Fatalf("the phase moved at %d ms", now/ms)
-		}
-	})
-	if b.Delay() < 60*ms || b.Delay() > 80*ms {
-		t.Errorf("delay is %d ms", b.Delay()/ms)
 	}
 }
 

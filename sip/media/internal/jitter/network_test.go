@@ -31,6 +31,9 @@ func talk(t int) int16 {
 	return ramp(t)
 }
 
+// noise has neither pauses nor periods, like a modem's signal.
+func noise(t int) int16 { return int16(uint32(t*t)*2654435761>>20) - 2048 }
+
 func tone(hz ...float64) sound {
 	var cycle [second]int16
 	for t := range cycle {

@@ -3,8 +3,6 @@ package jitter
 import (
 	"math"
 	"slices"
-
-	"github.com/nga-t/ngata/dsp"
 )
 
 const (
@@ -16,44 +14,69 @@ const (
 
 // A tape keeps the last tapeLength samples before end, played or not.
 type tape struct {
-	samples [tapeLength]int16
-	end     int64
+	samples  [tapeLength]int16
+	invented [tapeLength]bool // the sample was mended, and the real one may still come
+	end      int64
 }
+
+func slot(at int64) int { return int(at) & (tapeLength - 1) }
 
 func (t *tape) write(at int64, samples []int16) {
 	for gap := max(t.end, at-tapeLength); gap < at; gap++ {
-		t.samples[gap&(tapeLength-1)] = blank
+		t.samples[slot(gap)], t.invented[slot(gap)] = blank, false
 	}
-	for i, sample := range samples {
-		t.samples[(int(at)+i)&(tapeLength-1)] = sample
-	}
+	n := copy(t.samples[slot(at):], samples)
+	copy(t.samples[:], samples[n:])
+	clear(t.invented[slot(at):][:n])
+	clear(t.invented[:len(samples)-n])
 	t.end = max(t.end, at+int64(len(samples)))
 }
 
-func (t *tape) sample(at int64) int16 {
-	if at >= t.end || at < max(0, t.end-tapeLength) {
-		return blank
+func (t *tape) invent(at int64, samples []int16) {
+	t.write(at, samples)
+	for i := range samples {
+		t.invented[slot(at+int64(i))] = true
 	}
-	return t.samples[at&(tapeLength-1)]
+}
+
+func (t *tape) start() int64 { return max(0, t.end-tapeLength) }
+
+func (t *tape) arrived(at int64) bool {
+	return at >= t.start() && at < t.end && t.samples[slot(at)] != blank && !t.invented[slot(at)]
 }
 
 // holds reports whether a stretch has arrived, going by its two ends.
 func (t *tape) holds(at int64, length int) bool {
-	return t.sample(at) != blank && t.sample(at+int64(length)-1) != blank
+	return t.arrived(at) && t.arrived(at+int64(length)-1)
 }
 
-// read copies a frame, with silence for blanks, and reports whether it had none.
-func (t *tape) read(at int64, f *dsp.Frame) bool {
-	if at >= max(0, t.end-tapeLength) && at+frame <= t.end {
-		n := copy(f[:], t.samples[at&(tapeLength-1):])
-		copy(f[n:], t.samples[:])
-		if !slices.Contains(f[:], blank) {
-			return true
+// peek copies a stretch, blanks and all.
+func (t *tape) peek(at int64, dst []int16) {
+	length := int64(len(dst))
+	from, to := int(max(0, min(t.start()-at, length))), int(max(0, min(t.end-at, length)))
+	for _, outside := range [...][]int16{dst[:from], dst[to:]} {
+		for i := range outside {
+			outside[i] = blank
 		}
 	}
-	for i := range f {
-		if f[i] = t.sample(at + int64(i)); f[i] == blank {
-			f[i] = 0
+	n := copy(dst[from:to], t.samples[slot(at+int64(from)):])
+	copy(dst[from+n:to], t.samples[:])
+}
+
+// read copies a stretch, with silence for blanks, and reports whether it had none.
+func (t *tape) read(at int64, dst []int16) bool {
+	if at >= t.end {
+		clear(dst)
+		return false
+	}
+	t.peek(at, dst)
+	first := slices.Index(dst, blank)
+	if first < 0 {
+		return true
+	}
+	for i, sample := range dst[first:] {
+		if sample == blank {
+			dst[first+i] = 0
 		}
 	}
 	return false

@@ -16,9 +16,9 @@ const (
 
 const (
 	sampleTime = time.Second / dsp.Rate
-	// maxJitter bounds one packet's part in the jitter, in samples. More is a
+	// maxJitter bounds one packet's part in the jitter. More is a
 	// step in the timestamps or in our clock.
-	maxJitter = dsp.Rate / 2
+	maxJitter = time.Second / 2
 	memory    = 64 // packets: the bits of Reception.seen
 )
 
@@ -38,7 +38,8 @@ type Reception struct {
 	bursts   bursts
 	earlier  uint64 // packets lost before the last Restart
 
-	arrived   time.Time
+	timed     bool  // the next two are known
+	arrived   int64 // in Unix nanoseconds
 	timestamp uint32
 	jitter    uint32 // in sixteenths of a sample
 }
@@ -46,7 +47,7 @@ type Reception struct {
 // Restart begins a new run of sequence numbers and timestamps.
 func (r *Reception) Restart() {
 	r.bursts, r.earlier = r.allBursts(), r.Lost()
-	r.known, r.jumped, r.arrived = 0, false, time.Time{}
+	r.known, r.jumped, r.timed = 0, false, false
 }
 
 // Count notes a packet.
@@ -94,13 +95,11 @@ func (r *Reception) advance() {
 
 // Time notes when a packet of sound arrived (RFC 3550 A.8).
 func (r *Reception) Time(timestamp uint32, arrived time.Time) {
-	if !r.arrived.IsZero() {
-		d := int64((arrived.Sub(r.arrived)+sampleTime/2)/sampleTime) - int64(int32(timestamp-r.timestamp))
-		if d = max(d, -d); d <= maxJitter {
-			r.jitter += uint32(d) - (r.jitter+8)>>4
-		}
+	elapsed, spoken := time.Duration(arrived.UnixNano()-r.arrived), time.Duration(int32(timestamp-r.timestamp))*sampleTime
+	if d := (elapsed - spoken).Abs(); r.timed && d <= maxJitter {
+		r.jitter += uint32(d+sampleTime/2)/uint32(sampleTime) - (r.jitter+8)>>4 // 32 bits divide quickly
 	}
-	r.timestamp, r.arrived = timestamp, arrived
+	r.timed, r.timestamp, r.arrived = true, timestamp, arrived.UnixNano()
 }
 
 // Lost returns how many packets never came.
