@@ -47,6 +47,7 @@ type Config struct {
 	DSCP, MediaDSCP               uint8
 	FirstMediaPort, LastMediaPort uint16
 	RelayDTMF                     bool // offer and accept RFC 4733
+	Redundancy                    bool // and RFC 2198, for alarms and data
 
 	UserAgent string
 }
@@ -82,7 +83,7 @@ func (c Config) forAccess(d *dialect) access.Settings {
 
 func (c Config) forMedia(d *dialect) offer.Options {
 	options := d.media
-	options.RelayDTMF = c.RelayDTMF
+	options.RelayDTMF, options.Redundancy = c.RelayDTMF, c.Redundancy
 	return options
 }
 

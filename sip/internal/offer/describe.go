@@ -40,6 +40,10 @@ func (t *terms) audio(port uint16) string {
 		fmt.Fprintf(&types, " %d", f.payloadType)
 		fmt.Fprintf(&attributes, "a=rtpmap:%d %s/8000\r\n", f.payloadType, f.codec)
 	}
+	if r := t.redundancy; r.levels > 0 {
+		fmt.Fprintf(&types, " %d", r.payloadType)
+		attributes.WriteString(r.attributes(t.formats[0]))
+	}
 	if t.eventType != 0 {
 		fmt.Fprintf(&types, " %d", t.eventType)
 		fmt.Fprintf(&attributes, "a=rtpmap:%d telephone-event/8000\r\na=fmtp:%[1]d 0-15\r\n", t.eventType)

@@ -44,6 +44,7 @@ type stream struct {
 	rtcp       uint16     // zero for the next port
 	formats    []format   // those that we know
 	eventType  uint8      // zero for none
+	redundant  []redundantFormat
 	packetTime time.Duration
 	direction  direction
 }
@@ -145,7 +146,7 @@ func attributeLine(value string) string {
 	if _, ok := directions[name]; ok {
 		return "a=" + name + "\r\n"
 	}
-	if rest != "" && (name == "rtpmap" || name == "ptime" || name == "rtcp" || name == "crypto") {
+	if rest != "" && (name == "rtpmap" || name == "fmtp" || name == "ptime" || name == "rtcp" || name == "crypto") {
 		return "a=" + name + ":" + rest + "\r\n"
 	}
 	return ""
@@ -178,6 +179,8 @@ func (s *stream) read(d *sdp.SessionDescription, m *sdp.MediaDescription) {
 			s.formats = append(s.formats, format{media.PCMU, uint8(n)})
 		case "telephone-event/8000":
 			s.eventType = uint8(n)
+		case "red/8000":
+			s.redundant = append(s.redundant, redundantFormat{uint8(n), blockTypes(m, name)})
 		}
 	}
 }
@@ -187,6 +190,7 @@ func (s *stream) readAttribute(a sdp.Attribute, encodings map[string]string) {
 	switch a.Key {
 	case "rtpmap":
 		encodings[first] = strings.TrimSuffix(rest, "/1")
+	case "fmtp": // read with the format that it belongs to
 	case "crypto":
 		if c, ok := sdes.Parse(a.Value); ok {
 			s.keys = append(s.keys, c)

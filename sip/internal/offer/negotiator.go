@@ -42,6 +42,7 @@ type terms struct {
 	disabled   bool // the far end has set the port to zero
 	formats    []format
 	eventType  uint8 // zero for none
+	redundancy redundancy
 	packetTime time.Duration
 	direction  direction
 	keying     keying
@@ -83,6 +84,7 @@ func (n *Negotiator) Offer(hold bool) []byte {
 			t.eventType = n.agreed.eventType // RFC 3264 8.3.2
 		}
 	}
+	t.redundancy = n.offerRedundancy(&t)
 	n.offered = t
 	return n.describe(t)
 }
@@ -148,6 +150,9 @@ func (n *Negotiator) Answer(offer []byte) ([]byte, error) {
 	if n.RelayDTMF {
 		t.eventType = s.eventType
 	}
+	if n.Redundancy {
+		t.redundancy = s.redundancyFor(f)
+	}
 	for _, other := range streams {
 		t.layout = append(t.layout, other.refusal)
 	}
@@ -209,6 +214,9 @@ func (n *Negotiator) agree(t terms, s *stream, f format) {
 		Codec: f.codec, PayloadType: f.payloadType, PacketTime: n.packetTimeFor(s),
 		Events: t.eventType != 0 && s.eventType != 0, SendEventType: s.eventType, ReceiveEventType: t.eventType,
 		Send: t.direction.send && s.receives(), Receive: t.direction.receive && s.direction.send && s.port != 0,
+	}
+	if theirs := s.redundancyFor(f); t.redundancy.levels > 0 && theirs.levels > 0 {
+		session.Redundancy, session.SendRedundantType, session.ReceiveRedundantType = theirs.levels, theirs.payloadType, t.redundancy.payloadType
 	}
 	t.keying, session.Keys = n.settle(t.keying, s)
 	if s.remote().IsValid() {

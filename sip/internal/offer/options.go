@@ -12,8 +12,9 @@ type Options struct {
 	// no port, it takes Local's. A change shows in the next description.
 	Local, Public netip.AddrPort
 
-	RelayDTMF bool // offer and accept RFC 4733
-	ALawOnly  bool
+	RelayDTMF  bool // offer and accept RFC 4733
+	Redundancy bool // and RFC 2198
+	ALawOnly   bool
 
 	PacketTime      time.Duration // that we offer; zero for 10 ms
 	FixedPacketTime bool          // answer and send it too, whatever the far end asks (ND1021 6.3.2.3)
