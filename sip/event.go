@@ -1,6 +1,7 @@
 package sip
 
 import (
+	"net/netip"
 	"time"
 
 	"github.com/nga-t/ngata/sip/internal/content"
@@ -62,6 +63,14 @@ type ChangeFailed struct {
 	Lost   bool // 408, 481 or no response: the call is over, and no Ended follows
 }
 
+// HeartbeatRefused reports an error in answer to the check on the line's path,
+// of a kind that does not fail the path. It is the alarm of ND1620 10.4, and
+// comes once for a run of the same status.
+type HeartbeatRefused struct {
+	Proxy  netip.AddrPort
+	Status int
+}
+
 // Redirected reports that the network has pointed a call's media anew, and
 // that it flows both ways: by a re-INVITE without an offer, or by an offer that
 // moves or resumes it (ND1021 E.2.4.1, E.2.6). Only ND1021 has it.
@@ -110,3 +119,4 @@ func (Redirected) event()       {}
 func (Released) event()         {}
 func (Charge) event()           {}
 func (Ended) event()            {}
+func (HeartbeatRefused) event() {}

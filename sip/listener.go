@@ -1,6 +1,7 @@
 package sip
 
 import (
+	"net/netip"
 	"time"
 
 	"github.com/nga-t/ngata/sip/internal/content"
@@ -17,6 +18,10 @@ func (l listener) Unregistered() { l.emit(Registration{}) }
 
 func (l listener) Registered(listed bool, date time.Time) {
 	l.emit(Registration{Registered: listed, Excluded: !listed, Date: date})
+}
+
+func (l listener) HeartbeatRefused(proxy netip.AddrPort, status int) {
+	l.emit(HeartbeatRefused{Proxy: proxy, Status: status})
 }
 
 func (l listener) Incoming(c *Call, o session.Offer) {

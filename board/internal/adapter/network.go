@@ -17,6 +17,8 @@ func (l *line) fromNetwork(e sip.Event) {
 		l.registered, l.excluded = e.Registered, e.Excluded
 		l.adapter.clock.hear(e.Date)
 		l.stepRegistration()
+	case sip.HeartbeatRefused:
+		l.raiseAlarm("heartbeat refused by "+e.Proxy.String(), e.Status)
 	case sip.ProfileDiscarded:
 		l.takeProfile(services.Profile{}, "the provider's profile was discarded")
 	case sip.Profile:

@@ -83,6 +83,11 @@ func (h *heartbeat) answered(res *message.Message, users []tenure) {
 		}
 	case !res.Success() && res.Status != h.status: // the clause's alarm
 		h.network.core.Log.Warn("heartbeat refused", "proxy", h.path.first.Address, "status", res.Status)
+		for _, t := range users {
+			for _, l := range t.registration.members {
+				l.listener.HeartbeatRefused(h.path.first.Address, res.Status)
+			}
+		}
 	}
 	h.status = res.Status
 }

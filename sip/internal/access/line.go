@@ -31,6 +31,8 @@ type Listener interface {
 	// Registered follows each 200. A line of a group may not be listed in it.
 	Registered(listed bool, date time.Time)
 	Unregistered()
+	// HeartbeatRefused is the alarm of ND1620 10.4.
+	HeartbeatRefused(proxy netip.AddrPort, status int)
 	// InCall reports whether a call is up, or being set up (ND1033 4.4.3).
 	InCall() bool
 }
