@@ -68,6 +68,7 @@ func (a *Agent) Reconfigure(c Config) error {
 		})
 	}
 	a.config, core.Settings, core.Transactions.T1 = c, c.forCore(d), c.T1
+	core.Transport.Secure(core.TLS)
 	a.board.Rules, a.board.Media = &d.calls, c.forMedia(d)
 	a.network.Reconfigure(c.forAccess(d), had, core.Transport.Local() != socket)
 	a.relocateCalls()

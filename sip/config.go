@@ -2,6 +2,7 @@ package sip
 
 import (
 	"cmp"
+	"crypto/x509"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -33,7 +34,9 @@ const (
 // Config is what the lines of an [Agent] have in common.
 type Config struct {
 	Dialect   Dialect
-	TCP       bool // in place of UDP
+	TCP       bool           // in place of UDP
+	TLS       bool           // in place of either, to proxies whose certificates name Domain
+	Roots     *x509.CertPool // for those; nil for the system's
 	Domain    string
 	Listen    netip.AddrPort
 	Interface string           // empty for the one that routes to the proxy
@@ -48,6 +51,9 @@ type Config struct {
 	FirstMediaPort, LastMediaPort uint16
 	RelayDTMF                     bool // offer and accept RFC 4733
 	Redundancy                    bool // and RFC 2198, for alarms and data
+
+	Encryption Encryption
+	MediaSec   bool // agree SRTP with the proxy, as Deutsche Telekom asks
 
 	UserAgent string
 }
@@ -72,7 +78,8 @@ func (c Config) complete() (Config, error) {
 
 func (c Config) forCore(d *dialect) ua.Settings {
 	return ua.Settings{
-		Domain: c.Domain, UserAgent: c.UserAgent, Listen: c.Listen.Addr(), Interface: c.Interface, Servers: c.DNS, TCP: c.TCP,
+		Domain: c.Domain, UserAgent: c.UserAgent, Listen: c.Listen.Addr(), Interface: c.Interface, Servers: c.DNS,
+		TCP: c.TCP || c.TLS, TLS: c.certificateCheck(), MediaSec: c.MediaSec,
 		Supported: d.supported, Accepted: strings.Join(append([]string{acceptedTypes}, d.calls.BesideSDP...), ", "), Events: allowedEvents,
 	}
 }
@@ -84,6 +91,7 @@ func (c Config) forAccess(d *dialect) access.Settings {
 func (c Config) forMedia(d *dialect) offer.Options {
 	options := d.media
 	options.RelayDTMF, options.Redundancy = c.RelayDTMF, c.Redundancy
+	options.Encryption, options.ToAccessEdge = c.Encryption, c.MediaSec
 	return options
 }
 

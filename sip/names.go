@@ -91,4 +91,5 @@ const (
 	Forbidden      = access.Forbidden
 	Refused        = access.Refused
 	NotListed      = access.NotListed
+	BadCertificate = access.BadCertificate
 )

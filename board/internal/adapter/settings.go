@@ -15,6 +15,10 @@ func sipConfig(c *config.Config, userAgent string) sip.Config {
 	return sip.Config{
 		Dialect:        profile.Named(c.Profile).Dialect,
 		TCP:            c.SIP.Transport == "tcp",
+		TLS:            c.SIP.Transport == config.TLS,
+		Roots:          c.SIP.Roots,
+		MediaSec:       c.SIP.MediaSec,
+		Encryption:     encryptions[c.Media.Encryption],
 		Domain:         c.SIP.Domain,
 		Listen:         c.SIP.Listen,
 		Interface:      c.SIP.Interface,
@@ -30,6 +34,12 @@ func sipConfig(c *config.Config, userAgent string) sip.Config {
 		RelayDTMF:      c.Media.DTMF == config.RFC4733,
 		UserAgent:      userAgent,
 	}
+}
+
+var encryptions = map[config.Encryption]sip.Encryption{
+	config.EncryptionOff:      sip.PlainRTP,
+	config.EncryptionOptional: sip.OptionalSRTP,
+	config.EncryptionRequired: sip.RequiredSRTP,
 }
 
 var diallingMethods = map[config.Dialling]sip.Dialling{

@@ -63,10 +63,10 @@ func (c *Config) networkKeys() []Key {
 			Required: `the provider's SIP domain, such as "ngat.example.net"`},
 		{Name: "sip.listen", Value: scalar(&c.SIP.Listen, quoted, parseListen), Default: "0.0.0.0:5060"},
 		{Name: "sip.interface", Value: scalar(&c.SIP.Interface, quoted, parseInterface)},
-		{Name: "sip.proxies", Value: list(&c.SIP.Proxies, parseProxy), Follows: c.standInProxy},
+		{Name: "sip.transport", Value: choiceValue(&c.SIP.Transport, "udp", "tcp", TLS), Follows: func() string { return c.profile().transport }},
+		{Name: "sip.proxies", Value: list(&c.SIP.Proxies, c.parseProxy), Follows: c.standInProxy},
 		{Name: "sip.dns", Value: list(&c.SIP.DNS, parseResolver)},
 		{Name: "sip.expires", Value: durationValue(&c.SIP.Expires, second, 168*hour), Follows: func() string { return c.profile().expires }},
-		{Name: "sip.transport", Value: choiceValue(&c.SIP.Transport, "udp", "tcp", TLS), Follows: func() string { return c.profile().transport }},
 		{Name: "sip.ca_file", Value: scalar(&c.SIP.Roots, quoted, readRoots)},
 		{Name: "sip.mediasec", Value: booleanValue(&c.SIP.MediaSec), Default: "false"},
 		{Name: "sip.t1", Value: durationValue(&c.SIP.T1, 10*ms, 4*second), Default: "500ms"}, // RFC 3261 17.1.1.1

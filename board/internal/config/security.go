@@ -47,6 +47,15 @@ func readRoots(path string) (*x509.CertPool, error) {
 	return roots, nil
 }
 
+// parseProxy gives an address with no port that of the transport.
+func (c *Config) parseProxy(s string) (string, error) {
+	const tlsPort = 5061 // RFC 3261 19.1.2
+	if a, ok := parseAddress(s, tlsPort); ok && c.SIP.Transport == TLS && isProxy(s) {
+		return a.String(), nil
+	}
+	return parseProxy(s)
+}
+
 // usualEncryption follows mediasec, which is an agreement to use SRTP.
 func (c *Config) usualEncryption() string {
 	if c.SIP.MediaSec {

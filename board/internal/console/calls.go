@@ -28,15 +28,16 @@ type callReport struct {
 	Cause     string    `json:"cause"`
 	Status    int       `json:"status"`
 
-	Codec     string  `json:"codec"` // empty if no sound passed
-	Sent      uint64  `json:"packets_sent"`
-	Received  uint64  `json:"packets_received"`
-	Loss      float64 `json:"loss_percent"`
-	Jitter    float64 `json:"jitter_ms"`
-	RoundTrip float64 `json:"round_trip_ms"`
-	EchoLoss  float64 `json:"echo_loss_db"`
-	MOS       float64 `json:"mos"`
-	Data      bool    `json:"transparent"`
+	Codec      string  `json:"codec"`      // empty if no sound passed
+	Encryption string  `json:"encryption"` // the suite of SRTP; empty for plain RTP
+	Sent       uint64  `json:"packets_sent"`
+	Received   uint64  `json:"packets_received"`
+	Loss       float64 `json:"loss_percent"`
+	Jitter     float64 `json:"jitter_ms"`
+	RoundTrip  float64 `json:"round_trip_ms"`
+	EchoLoss   float64 `json:"echo_loss_db"`
+	MOS        float64 `json:"mos"`
+	Data       bool    `json:"transparent"`
 
 	Far *farReport `json:"far_end,omitempty"` // absent until it has sent RTCP
 }
@@ -79,7 +80,7 @@ func callOf(line int, c adapter.Call, zone *time.Location) callReport {
 		r.Direction = "in"
 	}
 	if m.Sent+m.Received > 0 {
-		r.Codec = m.Codec.String()
+		r.Codec, r.Encryption = m.Codec.String(), m.Suite
 	}
 	if m.Far.Reports > 0 {
 		r.Far = &farReport{Lost: m.Far.Lost, Jitter: inMilliseconds(m.Far.Jitter), MOS: round(m.Far.MOS)}
@@ -147,6 +148,9 @@ func (c callReport) quality() string {
 	text := fmt.Sprintf("%s, loss %.1f%%, jitter %.0f ms, MOS %.1f", c.Codec, c.Loss, c.Jitter, c.MOS)
 	if c.RoundTrip > 0 {
 		text += fmt.Sprintf(", round trip %.0f ms", c.RoundTrip)
+	}
+	if c.Encryption != "" {
+		text += ", SRTP"
 	}
 	if c.Data {
 		text += ", data"

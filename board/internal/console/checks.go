@@ -72,7 +72,7 @@ func checkDNS(e evidence) finding {
 func (e evidence) failure() sip.Failure {
 	if e.Failure.Kind == sip.TimedOut {
 		for _, p := range e.Proxies {
-			if p.Why.Status != 0 {
+			if p.Why.Status != 0 || p.Why.Kind == sip.BadCertificate {
 				return p.Why
 			}
 		}
@@ -89,6 +89,9 @@ func checkProxy(e evidence) finding {
 	switch {
 	case e.Registered:
 		return checkProxyInUse(e)
+	case f.Kind == sip.BadCertificate:
+		return found(fault, "The proxy is not trusted: %s.", f.Detail).
+			so(`Nothing is sent to it, not even an emergency call. Check sip.domain, sip.ca_file and the clock. If those are right, report it to the provider. Then type "register".`)
 	case f.Kind == sip.TimedOut:
 		return found(fault, "No proxy answers (%s).", e.proxyList()).so("%s", silence)
 	case f.Status >= 500 && f.Status < 600:

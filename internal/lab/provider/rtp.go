@@ -110,6 +110,7 @@ func (m *Media) Encoding(payloadType int) string {
 type sender struct {
 	ssrc, timestamp uint32 // the timestamp is that of the next frame
 	sequence        uint16
+	leap            int // what it has yet to skip
 	script          []int16
 	events          []eventFrame
 	frame           dsp.Frame
@@ -219,7 +220,7 @@ func (m *Media) sendEvent(e eventFrame) {
 // start writes the next packet's header, and returns room for its payload.
 func (s *sender) start(payloadType byte, timestamp uint32, size int) []byte {
 	const version = 2 << 6
-	s.sequence++
+	s.advance()
 	s.packet = binary.BigEndian.AppendUint16(append(s.packet[:0], version, payloadType), s.sequence)
 	s.packet = binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(s.packet, timestamp), s.ssrc)
 	s.packet = slices.Grow(s.packet, size)[:rtpHeader+size]

@@ -116,5 +116,11 @@ func (m *Media) open(packet []byte, report bool) (opened []byte) {
 	return opened
 }
 
-// WrapSoon jumps to where the sequence numbers are about to start again.
-func (m *Media) WrapSoon() { m.sender.sequence = 1<<16 - 50 }
+// WrapSoon has the sequence numbers leap to where they are about to start again.
+func (m *Media) WrapSoon() { m.sender.leap = max(0, 1<<16-50-int(m.sender.sequence)) }
+
+// advance leaps by less than half the range at a time, as a receiver can follow.
+func (s *sender) advance() {
+	step := min(s.leap, 1<<14)
+	s.sequence, s.leap = s.sequence+1+uint16(step), s.leap-step
+}

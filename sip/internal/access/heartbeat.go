@@ -1,11 +1,13 @@
 package access
 
 import (
+	"errors"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/nga-t/ngata/internal/loop"
+	"github.com/nga-t/ngata/sip/internal/certificate"
 	"github.com/nga-t/ngata/sip/internal/message"
 	"github.com/nga-t/ngata/sip/internal/ua"
 )
@@ -105,11 +107,19 @@ func (r *registration) pathFailed(f Failure) {
 }
 
 // unconnectable is ND1620 10.4 a. Without a heartbeat, requests go on trying
-// to connect until they time out, as they would go on over UDP.
+// to connect until they time out, as they would go on over UDP. A bad
+// certificate is not worth trying again.
 func (r *registration) unconnectable(hop message.Hop, why error) {
 	f := Failure{Kind: TimedOut, Detail: why.Error()}
+	fault, untrusted := errors.AsType[*certificate.Fault](why)
+	if untrusted {
+		f = Failure{Kind: BadCertificate, Detail: fault.Error()}
+	}
 	switch {
-	case r.stopped || r.network.Heartbeat == 0:
+	case r.stopped:
+	case untrusted && r.exchange != nil && r.envelope.Path.Hop() == hop:
+		r.failed(message.NewResponse(message.Register, 0), f)
+	case r.network.Heartbeat == 0:
 	case r.binding.Hop() == hop:
 		r.pathFailed(f)
 	case r.exchange != nil && r.envelope.Path.Hop() == hop:

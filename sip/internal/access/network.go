@@ -64,7 +64,7 @@ func (n *Network) Reconfigure(s Settings, had ua.Settings, rebound bool) {
 	has := n.core.Settings
 	c := change{
 		domain: has.Domain != had.Domain, proxies: !slices.Equal(s.Proxies, n.Proxies), resolvers: !slices.Equal(has.Servers, had.Servers),
-		ourEnd:  rebound || has.Interface != had.Interface || has.TCP != had.TCP || s.Rules != n.Rules,
+		ourEnd:  rebound || has.Interface != had.Interface || has.TCP != had.TCP || !has.TLS.Equal(had.TLS) || has.MediaSec != had.MediaSec || s.Rules != n.Rules,
 		expires: s.Expires != n.Expires, keepAlive: s.KeepAlive != n.KeepAlive,
 	}
 	n.Settings = s
@@ -104,7 +104,7 @@ func (n *Network) Close() {
 
 func (n *Network) query() discovery.Query {
 	c := n.core
-	return discovery.Query{Domain: c.Domain, Proxies: n.Proxies, Servers: c.Servers, Interface: c.Interface, TCP: c.TCP}
+	return discovery.Query{Domain: c.Domain, Proxies: n.Proxies, Servers: c.Servers, Interface: c.Interface, TCP: c.TCP, TLS: c.TLS != nil}
 }
 
 // resolve discovers the proxies away from the loop, and gives them to done

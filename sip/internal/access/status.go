@@ -30,7 +30,7 @@ type ProxyStatus struct {
 type Failure struct {
 	Kind   FailureKind
 	Status int    // the response, if there was one
-	Detail string // the system's own words, for NoLink and NoDNS
+	Detail string // the system's own words, for NoLink, NoDNS and BadCertificate
 }
 
 // A FailureKind is a class of [Failure] with a mend of its own.
@@ -46,11 +46,13 @@ const (
 	Forbidden                  // 403
 	Refused                    // any other response
 	NotListed                  // the line's group is registered without it (ND1620 9.7)
+	BadCertificate             // the proxy's, for TLS
 )
 
 func (f Failure) String() string {
 	text := [...]string{
 		"none", "no link", "DNS failed", "no response", "credentials not accepted", "forbidden", "refused", "not in its group's P-Associated-URI",
+		"bad certificate",
 	}[f.Kind]
 	if f.Status != 0 {
 		text += " (" + strconv.Itoa(f.Status) + ")"

@@ -30,7 +30,25 @@ type Query struct {
 	Proxies   []string // host or host:port, primary first; none for SRV on Domain
 	Servers   []netip.AddrPort
 	Interface string // that queries keep to; empty for any
-	TCP       bool
+	TCP, TLS  bool
+}
+
+// service begins the name of the SRV records (RFC 3263 4.1).
+func (q Query) service() string {
+	switch {
+	case q.TLS:
+		return "_sips._tcp."
+	case q.TCP:
+		return "_sip._tcp."
+	}
+	return "_sip._udp."
+}
+
+func (q Query) port() uint16 {
+	if q.TLS {
+		return message.DefaultTLSPort
+	}
+	return message.DefaultPort
 }
 
 func (q Query) resolver() host.Resolver {
@@ -42,7 +60,7 @@ func (q Query) resolver() host.Resolver {
 func (q Query) Literal() ([]netip.AddrPort, bool) {
 	targets := q.configured()
 	if len(targets) == 0 {
-		targets = []net.SRV{{Target: strings.Trim(q.Domain, "[]"), Port: message.DefaultPort}}
+		targets = []net.SRV{{Target: strings.Trim(q.Domain, "[]"), Port: q.port()}}
 	}
 	var proxies []netip.AddrPort
 	for _, t := range targets {
@@ -87,7 +105,7 @@ func (q Query) Resolve(ctx context.Context, h host.Host, random *rand.Rand) ([]n
 func (q Query) configured() []net.SRV {
 	targets := make([]net.SRV, len(q.Proxies))
 	for i, proxy := range q.Proxies {
-		targets[i] = net.SRV{Target: strings.Trim(proxy, "[]"), Port: message.DefaultPort}
+		targets[i] = net.SRV{Target: strings.Trim(proxy, "[]"), Port: q.port()}
 		if name, port, err := net.SplitHostPort(proxy); err == nil {
 			n, _ := strconv.ParseUint(port, 10, 16) // the configuration has been checked
 			targets[i] = net.SRV{Target: name, Port: uint16(n)}
@@ -101,14 +119,10 @@ func (q Query) configured() []net.SRV {
 func (q Query) services(ctx context.Context, h host.Host, random *rand.Rand) ([]net.SRV, error) {
 	ctx, cancel := context.WithTimeout(ctx, lookupTimeout)
 	defer cancel()
-	service := "_sip._udp."
-	if q.TCP {
-		service = "_sip._tcp."
-	}
-	records, err := h.LookupSRV(ctx, q.resolver(), service+q.Domain)
+	records, err := h.LookupSRV(ctx, q.resolver(), q.service()+q.Domain)
 	if len(records) == 0 {
 		if dns, ok := errors.AsType[*net.DNSError](err); err == nil || ok && dns.IsNotFound {
-			return []net.SRV{{Target: q.Domain, Port: message.DefaultPort}}, nil
+			return []net.SRV{{Target: q.Domain, Port: q.port()}}, nil
 		}
 		return nil, err
 	}

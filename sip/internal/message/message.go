@@ -49,6 +49,7 @@ type Message struct {
 	Via      Via // the topmost
 	Source   netip.AddrPort
 	TCP      bool // it came by a connection; the transport sets this
+	TLS      bool // and this
 }
 
 // held is a sipgo Request or Response.

@@ -6,8 +6,11 @@ import (
 	"strings"
 )
 
-// DefaultPort is SIP's port (RFC 3261 19.1.2).
-const DefaultPort = 5060
+// SIP's ports (RFC 3261 19.1.2).
+const (
+	DefaultPort    = 5060
+	DefaultTLSPort = 5061
+)
 
 // Response begins the response to a parsed request (RFC 3261 8.2.6). The tag
 // is used if the request's To has none.

@@ -24,6 +24,10 @@ type URI struct {
 // Supported reports whether the scheme is one of ND1033 4.1.
 func (u URI) Supported() bool { return u.Scheme == "sip" || u.Scheme == "tel" }
 
+// MayName reports whether we can follow a URI in a message that has come: a sips
+// one needs TLS (RFC 3261 26.2.2).
+func (m *Message) MayName(u URI) bool { return u.Supported() || m.TLS && u.Scheme == "sips" }
+
 const schemeCharacters = "abcdefghijklmnopqrstuvwxyz0123456789+-."
 
 // ParseURI reads a URI (RFC 3261 19.1.1, RFC 3966). sipgo is not shown its

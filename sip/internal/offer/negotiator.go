@@ -55,14 +55,6 @@ func Begin(o Options, id uint32) Negotiator {
 	return Negotiator{Options: o, id: id, agreed: terms{layout: []string{""}}}
 }
 
-// New is [Begin] with two of the options.
-func New(local netip.AddrPort, relayDTMF bool, id uint32) Negotiator {
-	return Begin(Options{Local: local, RelayDTMF: relayDTMF}, id)
-}
-
-// KeepToALaw leaves mu-law out of every offer and answer.
-func (n *Negotiator) KeepToALaw() { n.ALawOnly = true }
-
 // Agreed reports whether an offer has been answered.
 func (n *Negotiator) Agreed() bool { return n.agreed.formats != nil }
 

@@ -29,6 +29,7 @@ func (a *attempt) receive(res *message.Message) {
 		a.progressed(res)
 	default:
 		a.forgetEarlyDialogs()
+		a.out.call.leniency.refused(a.exchange.Path.Proxy, res)
 		a.out.failed(a, res)
 	}
 }

@@ -19,11 +19,12 @@ type Call struct {
 	hungUp     bool // events that are already on their way are dropped
 	releaseDue bool // the line awaits Released
 
-	out     *outgoing // while calling
-	in      *incoming // while offered
-	dialog  *dialog   // of an outgoing call, once established
-	changes changes
-	series  *ua.Envelope // of the latest INVITE that we sent to begin it
+	out      *outgoing // while calling
+	in       *incoming // while offered
+	dialog   *dialog   // of an outgoing call, once established
+	changes  changes
+	leniency leniency
+	series   *ua.Envelope // of the latest INVITE that we sent to begin it
 }
 
 // A setting is what a call and its dialogs work within.
@@ -58,6 +59,7 @@ func (l *Line) newCall(state callState) *Call {
 func (c *Call) newNegotiator(p ua.Path) offer.Negotiator {
 	options := c.line.board.Media
 	options.Local = netip.AddrPortFrom(p.Local.Addr(), c.stream.Port())
+	c.relax(&options, p.Proxy)
 	return offer.Begin(options, c.core.Random.Uint32()>>1)
 }
 
@@ -101,6 +103,7 @@ func (c *Call) release() {
 	case over:
 		return
 	}
+	c.expectCallBack()
 	if c.stream != nil {
 		c.stream.Close()
 	}
@@ -119,6 +122,7 @@ func (c *Call) tell(news func(Listener, *Call)) {
 
 // sessionChanged brings the stream into line with a dialog's latest agreement.
 func (c *Call) sessionChanged(d *dialog) {
+	c.notePlainSound(d)
 	switch {
 	case c.state == calling:
 		c.out.selectEarlyMedia()

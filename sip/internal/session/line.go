@@ -2,6 +2,7 @@ package session
 
 import (
 	"slices"
+	"time"
 
 	"github.com/nga-t/ngata/sip/internal/message"
 	"github.com/nga-t/ngata/sip/internal/ua"
@@ -28,6 +29,8 @@ type Line struct {
 	listener Listener
 	calls    []*Call
 	closed   bool
+
+	callBackUntil time.Time // after an emergency call
 }
 
 // NewLine returns a line that has no calls.

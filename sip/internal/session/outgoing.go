@@ -174,7 +174,7 @@ func contactsOf(res *message.Message) []message.URI {
 	slices.SortStableFunc(contacts, func(a, b message.Address) int { return cmp.Compare(quality(b), quality(a)) })
 	var uris []message.URI
 	for _, contact := range contacts {
-		if contact.URI.Supported() && len(uris) < limit.Redirects {
+		if res.MayName(contact.URI) && len(uris) < limit.Redirects {
 			uris = append(uris, contact.URI)
 		}
 	}

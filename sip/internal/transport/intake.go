@@ -33,7 +33,7 @@ func (l *Layer) receive(data []byte, hop message.Hop) {
 	l.tap(false, from, data)
 	m, err := message.Parse(data, from)
 	if m != nil {
-		m.TCP = hop.TCP
+		m.TCP, m.TLS = hop.TCP, l.check != nil
 	}
 	if err == nil && hop.TCP && m.Status == 0 {
 		l.noteWayBack(from, m.Via.Port)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/nga-t/ngata/internal/host"
 	"github.com/nga-t/ngata/internal/loop"
+	"github.com/nga-t/ngata/sip/internal/certificate"
 	"github.com/nga-t/ngata/sip/internal/transaction"
 	"github.com/nga-t/ngata/sip/internal/transport"
 )
@@ -39,6 +40,8 @@ type Core struct {
 	// Address is ours on the path last found, which a socket bound to all of
 	// them cannot tell. Any goroutine may read it.
 	Address atomic.Pointer[netip.Addr]
+
+	agreements agreements
 }
 
 // Settings may change between one message and the next.
@@ -49,6 +52,8 @@ type Settings struct {
 	Interface string
 	Servers   []netip.AddrPort // for DNS
 	TCP       bool
+	TLS       *certificate.Check // nil for none; with it, TCP is set
+	MediaSec  bool
 
 	Supported string // the extensions that we know
 	Accepted  string // and the bodies

@@ -24,6 +24,7 @@ type Exchange struct {
 	attempt  auth.Attempt
 	tx       *transaction.Client
 	acks     map[string][]byte // for each 2xx to an INVITE, by To tag
+	renewals int               // of the agreement on mediasec
 	finished bool
 }
 
@@ -51,9 +52,12 @@ func Final(deliver func(*message.Message)) func(*message.Message) {
 	}
 }
 
-func (x *Exchange) transmit() {
+func (x *Exchange) transmit() { x.transmitAs(false) }
+
+func (x *Exchange) transmitAs(renewal bool) {
 	*x.Sequence++
 	x.Sent = x.build(x.request, *x.Sequence)
+	x.secure(x.Sent, renewal)
 	x.keys.Sign(&x.attempt, x.Sent)
 	x.tx = x.user.core.Transactions.Request(x.Sent, x.Path.Hop(), x.receive)
 }
@@ -61,6 +65,10 @@ func (x *Exchange) transmit() {
 func (x *Exchange) receive(res *message.Message) {
 	if ack, ok := x.acks[res.To.Tag()]; ok {
 		x.user.core.Transport.Send(ack, x.Path.Hop())
+		return
+	}
+	if x.renew(res) {
+		x.transmitAs(true)
 		return
 	}
 	switch silent := res.Status == 0 && !x.Heard(); {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"net/netip"
+	"strings"
 
 	"github.com/nga-t/ngata/internal/host"
 	"github.com/nga-t/ngata/sip/internal/message"
@@ -15,6 +16,7 @@ type Path struct {
 	Local netip.AddrPort // for Via and Contact
 	Route host.Route
 	TCP   bool
+	TLS   bool // over that
 }
 
 // A Way is a path, and how a line stands on it.
@@ -42,13 +44,25 @@ func (p Path) Exists() bool { return p.Proxy.IsValid() }
 func (p Path) Hop() message.Hop { return message.Hop{Address: p.Proxy, TCP: p.TCP} }
 
 // MovedFrom reports whether our end of the path is new.
-func (p Path) MovedFrom(was Path) bool { return p.Local != was.Local || p.TCP != was.TCP }
+func (p Path) MovedFrom(was Path) bool {
+	return p.Local != was.Local || p.transport() != was.transport()
+}
+
+func (p Path) transport() string {
+	switch {
+	case p.TLS:
+		return "TLS"
+	case p.TCP:
+		return "TCP"
+	}
+	return "UDP"
+}
 
 // via is the Via of a request. Over TCP it asks for requests to come back by
 // the same connection (RFC 5923).
 func (p Path) via(branch string) string {
 	if p.TCP {
-		return "SIP/2.0/TCP " + p.Local.String() + ";branch=" + branch + ";rport;alias"
+		return "SIP/2.0/" + p.transport() + " " + p.Local.String() + ";branch=" + branch + ";rport;alias"
 	}
 	return "SIP/2.0/UDP " + p.Local.String() + ";branch=" + branch + ";rport"
 }
@@ -56,7 +70,7 @@ func (p Path) via(branch string) string {
 // hostPart names either end of the path in a URI.
 func (p Path) hostPart(end netip.AddrPort) string {
 	if p.TCP {
-		return end.String() + ";transport=tcp"
+		return end.String() + ";transport=" + strings.ToLower(p.transport())
 	}
 	return end.String()
 }
@@ -67,7 +81,7 @@ func (p Path) LooseRoute(end netip.AddrPort) string { return "<sip:" + p.hostPar
 // Names reports whether a URI has this address and port.
 func Names(u message.URI, end netip.AddrPort) bool {
 	address, _ := netip.ParseAddr(u.Host)
-	return address == end.Addr() && cmp.Or(u.Port, message.DefaultPort) == int(end.Port())
+	return address == end.Addr() && (cmp.Or(u.Port, message.DefaultPort) == int(end.Port()) || u.Port == 0 && end.Port() == message.DefaultTLSPort)
 }
 
 // PathTo fails while there is no link, address or route.
@@ -84,7 +98,7 @@ func (c *Core) PathTo(proxy netip.AddrPort) (Path, error) {
 	}
 	c.Address.Store(&route.Address)
 	local := netip.AddrPortFrom(route.Address.WithZone(""), c.Transport.Local().Port())
-	return Path{Proxy: proxy, Local: local, Route: route, TCP: c.TCP}, nil
+	return Path{Proxy: proxy, Local: local, Route: route, TCP: c.TCP, TLS: c.TLS != nil}, nil
 }
 
 // PathsTo returns the paths that exist, in order, or else why the first does not.

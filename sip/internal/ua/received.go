@@ -52,14 +52,14 @@ func (r Received) Malformed(why error) {
 // the request passed.
 func (r Received) Inspect() bool {
 	unknown := slices.DeleteFunc(r.List("Require"), func(option string) bool {
-		return slices.Contains(message.Split(r.core.Supported, ','), strings.ToLower(option))
+		return slices.Contains(message.Split(r.core.Supported, ','), strings.ToLower(option)) || r.core.MediaSec && strings.EqualFold(option, mediaSec)
 	})
 	switch uri, err := message.ParseURI(r.URI); {
 	case slices.Contains(refusedMethods, r.Method):
 		r.ReplyWith(405, "Allow", Allowed)
 	case !slices.Contains(message.Split(Allowed, ','), r.Method):
 		r.ReplyWith(501, "Allow", Allowed)
-	case err != nil || !uri.Supported():
+	case err != nil || !r.MayName(uri):
 		r.Reply(416)
 	case len(unknown) > 0:
 		r.ReplyWith(420, "Unsupported", strings.Join(unknown, ", "))

@@ -58,7 +58,7 @@ func (e *Envelope) Aim(target string, routeSet []string) {
 
 // TargetIn returns the remote target that a message names, or else the one that stood.
 func TargetIn(m *message.Message, was string) string {
-	if contacts := m.Addresses("Contact"); len(contacts) > 0 && contacts[0].URI.Supported() {
+	if contacts := m.Addresses("Contact"); len(contacts) > 0 && m.MayName(contacts[0].URI) {
 		return contacts[0].URI.Text
 	}
 	return was
