@@ -21,6 +21,7 @@ import (
 const usage = `Usage:
   ngata-lab demo [-out FOLDER]             a narrated call between two lines; WAV files go to build/
   ngata-lab serve [-listen ADDRESS]        the bench in a browser, at 127.0.0.1:8033
+  ngata-lab serve -config FILE             the same telephones, on the file's lines and its provider
   ngata-lab phone SOCKET                   a telephone for a simulated line
   ngata-lab run [-log] [-quiet] FILE...    run scenarios, or folders of them, and draw their ladders
   ngata-lab verbs                          list the scenario language
@@ -29,7 +30,11 @@ const usage = `Usage:
 var errUsage = errors.New("wrong usage")
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	endings := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // closing the terminal must de-register too, except under nohup
+		endings = append(endings, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), endings...)
 	context.AfterFunc(ctx, stop) // a second signal ends it at once
 	exit(command(ctx, os.Args[1:]))
 }
@@ -62,8 +67,8 @@ func command(ctx context.Context, args []string) error {
 		folder := flags.String("out", "build", "")
 		do = func() error { return demo(ctx, host.System(), os.Stdout, *folder) }
 	case "serve":
-		address := flags.String("listen", "127.0.0.1:8033", "")
-		do = func() error { return serve(ctx, os.Stdout, *address) }
+		address, file := flags.String("listen", "127.0.0.1:8033", ""), flags.String("config", "", "")
+		do = func() error { return serve(ctx, os.Stdout, *address, *file) }
 	case "phone":
 		operand, do = "SOCKET", func() error { return phone(ctx, os.Stdin, os.Stdout, flags.Arg(0)) }
 	case "run":

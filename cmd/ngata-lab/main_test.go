@@ -105,15 +105,16 @@ func TestPhone(t *testing.T) {
 
 func TestMistakesAreExplained(t *testing.T) {
 	for line, want := range map[string]string{
-		"":                            "no command",
-		"dance":                       `no command "dance"`,
-		"phone":                       "phone needs SOCKET",
-		"demo now":                    `demo does not take "now"`,
-		"serve -port 1":               "not defined: -port",
-		"serve -listen 0.0.0.0:8033":  "not on loopback",
-		"serve -listen 8034":          "not an address and a port",
-		"serve -listen :8033":         "not on loopback",
-		"phone " + t.TempDir() + "/x": "ngata run must be running",
+		"":                           "no command",
+		"dance":                      `no command "dance"`,
+		"phone":                      "phone needs SOCKET",
+		"demo now":                   `demo does not take "now"`,
+		"serve -port 1":              "not defined: -port",
+		"serve -listen 0.0.0.0:8033": "not on loopback",
+		"serve -listen 127.0.0.1:0 -config absent.toml": "cannot read the configuration",
+		"serve -listen 8034":                            "not an address and a port",
+		"serve -listen :8033":                           "not on loopback",
+		"phone " + t.TempDir() + "/x":                   "ngata run must be running",
 	} {
 		if err := command(t.Context(), strings.Fields(line)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", line, err, want)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/nga-t/ngata/internal/lab/ear"
 	"github.com/nga-t/ngata/internal/lab/ladder"
+	"github.com/nga-t/ngata/internal/lab/live"
 	"github.com/nga-t/ngata/internal/lab/telephone"
 )
 
@@ -26,7 +27,10 @@ type terminalPhone struct {
 	out            io.Writer
 	terminal       bool
 	ladder         ladder.Ladder
+	narrator       live.Narrator
 	drawn          int
+	told           time.Time // of the last line
+	waitsUntil     time.Time
 	pulse, humming bool
 }
 
@@ -53,7 +57,7 @@ func phone(ctx context.Context, in *os.File, out io.Writer, socket string) error
 	defer tick.Stop()
 	for {
 		next := keys
-		if !p.terminal && p.Busy() > 0 { // a script's keys wait their turn
+		if !p.terminal && (p.Busy() > 0 || time.Now().Before(p.waitsUntil)) { // a script's keys wait their turn
 			next = nil
 		}
 		select {
@@ -101,7 +105,7 @@ func (p *terminalPhone) press(key byte) {
 	case key == ' ':
 		p.Lift()
 	case key == ',':
-		p.Loop("waits", telephone.Span{Closed: offHook, Time: time.Second})
+		p.waitsUntil = time.Now().Add(time.Second)
 	case key == 'p':
 		p.pulse = !p.pulse
 	case key == 'h':
@@ -130,7 +134,14 @@ func (p *terminalPhone) draw() {
 	var entries []ladder.Entry
 	entries, p.drawn = p.ladder.Since(p.drawn)
 	for _, e := range entries {
-		p.print(fmt.Sprintf("%s  %s\n", e.At.Format("15:04:05.00"), e.Text))
+		text := p.narrator.Tell(e)
+		if text == "" {
+			continue
+		}
+		if e.At.After(p.told) { // a sound is dated from its start, which may be before what has been told
+			p.told = e.At
+		}
+		p.print(fmt.Sprintf("%s  %s\n", p.told.Format("15:04:05.00"), text))
 	}
 	if p.terminal {
 		p.print("\x1b[7m " + p.status() + " \x1b[0m")
@@ -154,7 +165,7 @@ func (p *terminalPhone) status() string {
 	if s.Display != nil {
 		parts = append(parts, s.Display.String())
 	}
-	add(s.OffHook && s.Hearing != "", s.Hearing)
+	add(s.OffHook && s.Hearing != "", p.narrator.Sound(s.Hearing))
 	add(s.Bell, "RING")
 	return strings.Join(parts, " | ")
 }

@@ -43,8 +43,9 @@ type meteredPort struct {
 
 // An Adapter is the firmware, running in this process.
 type Adapter struct {
-	board  *board.Adapter
-	folder string
+	board       *board.Adapter
+	folder      string
+	stopTracing func() // for one that [Open] started
 }
 
 // Start starts the adapter with a telephone on each line whose device is that
@@ -91,6 +92,9 @@ func (a *Adapter) Command(ctx context.Context, words ...string) (string, error) 
 // Stop does what SIGTERM does.
 func (a *Adapter) Stop() {
 	a.board.Stop()
+	if a.stopTracing != nil {
+		a.stopTracing()
+	}
 	os.RemoveAll(a.folder)
 }
 

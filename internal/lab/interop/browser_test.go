@@ -7,6 +7,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/nga-t/ngata/dsp"
 	"github.com/nga-t/ngata/internal/lab/ear"
 )
 
@@ -19,18 +20,39 @@ func TestBenchInABrowser(t *testing.T) {
 	Run(t, func(r *Rig) {
 		bench := r.Start("bench", Root("build/ngata-lab"), "serve")
 		url := bench.Logs(`http://\S+`)[0]
-		r.Save("microphone.wav", ear.Words(ear.Hello))
-		c := startChromium(r, "--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream", "--use-file-for-fake-audio-capture="+r.Path("microphone.wav"))
+		c := startChromium(r, r.microphone()...)
 		c.resize(1440, 816)
 		c.load(url)
 		c.shows("#proxies", "Registered: Hall, Kitchen, Study")
+		c.shows("#guide", "Lift a handset")
+		c.holds(`[...document.querySelectorAll("#rungs li")].every(rung => !rung.offsetParent)`)
+		c.atEachWidth("bench-opening")
 
-		for _, part := range []func(*chromium){pageCall, pageCallWaiting, pageThreeWay, pageDial, pageProvider, pageFailover, pageNarrow} {
+		for _, part := range []func(*chromium){pageCall, pageCallWaiting, pageThreeWay, pageDial, pageProvider, pageNarrow, pageFailover} {
 			part(c)
 		}
 		pageTabs(c, url)
 		pageStopped(c, bench)
 	})
+}
+
+// microphone returns the flags that give Chromium one, which says a phrase over and over.
+func (r *Rig) microphone() []string {
+	r.Save("microphone.wav", append(ear.Words(ear.Hello), make([]int16, dsp.Rate)...))
+	return []string{"--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream", "--use-file-for-fake-audio-capture=" + r.Path("microphone.wav")}
+}
+
+// atEachWidth checks that the first screen has the guide, a telephone and the
+// ladder, and that nothing is cut off. It leaves a picture of each.
+func (c *chromium) atEachWidth(name string) {
+	c.Helper()
+	for _, size := range [][2]int{{390, 760}, {1024, 700}, {1440, 816}} {
+		c.resize(size[0], size[1])
+		c.evaluate("scrollTo(0, 0)")
+		c.screenshot(fmt.Sprint(name, "-", size[0]))
+		c.holds(`["#guide", ".chosen", "#ladder"].every(part => document.querySelector(part).getBoundingClientRect().bottom <= innerHeight)`)
+		c.holds(`[...document.querySelectorAll("html, input, .phone, .number, .functions button")].every(e => e.scrollWidth <= e.clientWidth)`)
+	}
 }
 
 // load opens the page, and spies on the gain of the bell, which is set after the earpiece's.
@@ -79,13 +101,13 @@ func pageCall(c *chromium) {
 	c.hears(hall, "dial tone")
 	c.holds("window.loudest > 0.05 && window.loudest < 0.3") // the browser plays it
 	c.typeKeys("01632960002")
-	c.hears(hall, "ringback")
+	c.hears(hall, "ringing tone")
 	c.shows(kitchen+".display", "01632960001Hall")
 	c.answer(kitchen)
 	c.hears(hall, "silence")
 
 	c.click("#microphone")
-	c.hears(hall, `other sound|"Hello.*`)
+	c.hears(hall, `speech or noise|"Hello.*`)
 	c.click("#microphone")
 
 	for _, phone := range []string{hall, kitchen, study} {
@@ -133,6 +155,9 @@ func pageThreeWay(c *chromium) {
 	c.hears(kitchen, "Hall and Study")
 	c.hears(study, "Hall and Kitchen")
 
+	c.holds(`new Set([...document.querySelectorAll("[data-leg] button")].map(arrow => arrow.offsetWidth)).size === 4`) // a lifeline each
+	c.shows("#legs", "Hall calls 960002.*calls Kitchen.*Hall calls 960003.*calls Study")
+	c.atEachWidth("bench")
 	c.evaluate(`[...document.querySelectorAll("#rungs button")].findLast(b => b.textContent === "re-INVITE").id = "resume"`)
 	c.click("#resume")
 	c.evaluate(`document.querySelector("#rungs").scrollTop = 1e6`)
@@ -170,7 +195,7 @@ func pageProvider(c *chromium) {
 	c.hangUp(kitchen)
 
 	c.click(`[aria-label="Hotline, Study"]`)
-	c.shows("#rungs", `NOTIFY ua-profile[\d.]*200 OK`)
+	c.shows("#rungs", `NOTIFY ua-profile.*200 OK \(NOTIFY\)`)
 	c.lift(study)
 	c.shows("#rungs", "INVITE hotline")
 	c.hangUp(study)
@@ -190,7 +215,7 @@ func pageFailover(c *chromium) {
 	c.lift(hall)
 	c.hears(hall, "dial tone")
 	c.typeKeys("1471")
-	c.hears(hall, "call-cannot-be-connected")
+	c.hears(hall, `the announcement "call cannot be connected"`)
 	c.shows(`[data-name="secondary"]`, "Registered: Hall")
 	c.shows(`[data-name="primary"]`, `Quarantine: Hall 4:[45]\d`)
 	c.call("Emulation.setEmulatedMedia", object{"features": []object{{"name": "prefers-color-scheme", "value": "dark"}}}, nil)
@@ -200,18 +225,20 @@ func pageFailover(c *chromium) {
 	c.hears(hall, "dial tone")
 	c.typeKeys("1471")
 	c.shows("#rungs", "callee hears Hall")
+	c.hangUp(hall)
 }
 
+// pageNarrow takes a call with only one telephone in sight at a time.
 func pageNarrow(c *chromium) {
-	c.resize(1280, 620) // a small laptop
-	c.evaluate("scrollTo(0, 0)")
-	c.holds(`document.querySelector("#ladder").getBoundingClientRect().bottom <= innerHeight`)
-	c.holds(`document.querySelector("#network").offsetTop === document.querySelector("#services").offsetTop`)
-	c.resize(375, 800)
-	c.holds("document.documentElement.scrollWidth <= document.documentElement.clientWidth")
-	c.evaluate(`document.querySelector("#ladder").scrollIntoView({block: "end"})`)
-	c.screenshot("bench-narrow")
-	c.hangUp(hall)
+	c.resize(390, 760)
+	c.choose(`#outside [name="line"]`, "2")
+	c.click("#outside .primary")
+	c.shows("#tabs", "Kitchen · ringing")
+	c.click(`#tabs [data-line="2"]`)
+	c.answer(kitchen)
+	c.hangUp(kitchen)
+	c.choose(`#outside [name="line"]`, "1")
+	c.resize(1440, 816)
 }
 
 // pageTabs uses more tabs than the browser has connections for.
@@ -221,6 +248,7 @@ func pageTabs(c *chromium, url string) {
 	for range 6 {
 		c.evaluate(setHidden, true)
 		c.openTab()
+		c.resize(1440, 816)
 		c.load(url)
 		c.lift(kitchen)
 		c.hangUp(kitchen)

@@ -1,6 +1,7 @@
 // Package live is a bench that looks after itself, for people to play with:
 // the adapter, a telephone on each line, and a provider whose exchange
-// connects their calls. It may import the rest of the bench.
+// connects their calls; or the same telephones on somebody's own provider. It may
+// import the rest of the bench.
 package live
 
 import (
@@ -8,13 +9,10 @@ import (
 	"net/netip"
 	"strconv"
 	"sync"
-	"time"
 
 	"github.com/nga-t/ngata/internal/host"
 	"github.com/nga-t/ngata/internal/lab"
-	"github.com/nga-t/ngata/internal/lab/ladder"
 	"github.com/nga-t/ngata/internal/lab/provider"
-	"github.com/nga-t/ngata/internal/lab/telephone"
 )
 
 // Loopback is the only address that a live bench uses.
@@ -25,11 +23,8 @@ var Rooms = []string{"Hall", "Kitchen", "Study"}
 
 // A Bench is safe for concurrent use. Lines count from 1.
 type Bench struct {
-	Phones  []*telephone.Telephone
-	Ladder  *ladder.Ladder
-	Started time.Time
+	House
 
-	adapter *lab.Adapter
 	network *provider.Network // its lock guards the rest
 	lines   []*subscription
 	calls   []*call
@@ -40,7 +35,7 @@ type Bench struct {
 
 // Start starts a bench with one line for each of the first few [Rooms].
 func Start(h host.Host, lines int) (*Bench, error) {
-	b := &Bench{Ladder: new(ladder.Ladder), Started: time.Now()}
+	b := &Bench{House: newHouse()}
 	b.network = provider.New(h, b.Ladder, Loopback)
 	err := b.provide(lines)
 	if err == nil {
@@ -60,9 +55,7 @@ func (b *Bench) provide(lines int) error {
 	b.network.Lock()
 	defer b.network.Unlock()
 	for line := 1; line <= lines; line++ {
-		phone := telephone.New(lab.PhoneName(line), b.Ladder)
-		phone.Speak(nil)
-		b.Phones = append(b.Phones, phone)
+		b.plugIn(Socket{Line: line, Room: Rooms[line-1], Number: Number(line)})
 		b.lines = append(b.lines, newSubscription(line))
 		b.network.Registrar.Accounts = append(b.network.Registrar.Accounts, lab.Account(line))
 	}
@@ -93,10 +86,5 @@ func (b *Bench) Close() {
 	b.network.Close()
 }
 
-// Command runs a command of the adapter's console.
-func (b *Bench) Command(ctx context.Context, words ...string) (string, error) {
-	return b.adapter.Command(ctx, words...)
-}
-
 // Number returns a line's number as it is dialled.
-func Number(line int) string { return "0" + lab.Account(line).User[len("+44"):] }
+func Number(line int) string { return national(lab.Account(line).User) }

@@ -15,18 +15,21 @@ import (
 // longestQueue stops a held-down key from tying a telephone up for minutes.
 const longestQueue = 20 * time.Second
 
+var errOwnProvider = errors.New("only the built-in provider can be told what to do; leave out -config")
+
 func (s *server) forLine(handle func(*phone, http.ResponseWriter, *http.Request) error) http.HandlerFunc {
 	return answering(func(w http.ResponseWriter, r *http.Request) error {
-		line, err := strconv.Atoi(r.PathValue("line"))
-		if err != nil || line < 1 || line > len(s.phones) {
-			return fmt.Errorf("there is no line %q", r.PathValue("line"))
+		line, _ := strconv.Atoi(r.PathValue("line"))
+		for _, p := range s.phones {
+			if p.Line == line {
+				return handle(p, w, r)
+			}
 		}
-		return handle(s.phones[line-1], w, r)
+		return fmt.Errorf("there is no line %q", r.PathValue("line"))
 	})
 }
 
 func (s *server) lineAction(p *phone, w http.ResponseWriter, r *http.Request) error {
-	on := r.FormValue("on") == "true"
 	switch action := r.PathValue("action"); action {
 	case "hook":
 		if p.State().OffHook {
@@ -35,20 +38,31 @@ func (s *server) lineAction(p *phone, w http.ResponseWriter, r *http.Request) er
 			p.Lift()
 		}
 	case "hum":
-		p.humming.Store(on)
+		p.humming.Store(r.FormValue("on") == "true")
 	case "recall", "dial", "pulse", "say":
 		if err := p.use(action, r.FormValue("keys")); err != nil {
 			return err
 		}
 		fmt.Fprint(w, p.Busy().Milliseconds()) // how long the page holds the next key back
+	default:
+		return s.subscriptionAction(p, r)
+	}
+	return nil
+}
+
+func (s *server) subscriptionAction(p *phone, r *http.Request) error {
+	if s.bench == nil {
+		return errOwnProvider
+	}
+	switch action := r.PathValue("action"); action {
 	case "provision":
-		return s.bench.Provision(p.line, r.FormValue("service"), on)
+		return s.bench.Provision(p.Line, r.FormValue("service"), r.FormValue("on") == "true")
 	case "leave-message":
-		s.bench.LeaveMessage(p.line)
+		s.bench.LeaveMessage(p.Line)
 	case "clear-messages":
-		s.bench.ClearMessages(p.line)
+		s.bench.ClearMessages(p.Line)
 	case "call":
-		return s.bench.Call(p.line, live.Caller{Number: r.FormValue("number"), Name: r.FormValue("name"), Alert: r.FormValue("alert")})
+		return s.bench.Call(p.Line, live.Caller{Number: r.FormValue("number"), Name: r.FormValue("name"), Alert: r.FormValue("alert")})
 	default:
 		return fmt.Errorf("a line cannot %q", action)
 	}
@@ -70,13 +84,16 @@ func (p *phone) use(action, keys string) error {
 	case action == "recall":
 		p.Recall(telephone.RecallTime)
 	default:
-		phrase := []string{ear.Hello, ear.Reply}[(p.line-1)%2]
+		phrase := []string{ear.Hello, ear.Reply}[(p.Line-1)%2]
 		p.Say("says "+phrase, ear.Words(phrase))
 	}
 	return nil
 }
 
 func (s *server) providerAction(_ http.ResponseWriter, r *http.Request) error {
+	if s.bench == nil {
+		return errOwnProvider
+	}
 	switch action := r.PathValue("action"); action {
 	case "proxy":
 		return s.bench.RunProxy(r.FormValue("name"), r.FormValue("on") == "true")
@@ -92,4 +109,15 @@ func (s *server) providerAction(_ http.ResponseWriter, r *http.Request) error {
 	default:
 		return fmt.Errorf("the provider cannot %q", action)
 	}
+}
+
+// diagnose is a POST, as the adapter may ask the network.
+func (s *server) diagnose(w http.ResponseWriter, r *http.Request) error {
+	report, err := s.house.Command(r.Context(), "diagnose", "-json")
+	if report == "" { // otherwise the error only says that it found a fault
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	_, err = fmt.Fprint(w, report)
+	return err
 }

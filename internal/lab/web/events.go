@@ -17,11 +17,13 @@ import (
 type view struct {
 	Started  time.Time       `json:"started"`
 	Phones   []phoneView     `json:"phones"`
-	Provider live.State      `json:"provider"`
-	Adapter  json.RawMessage `json:"adapter"` // the console's status
+	Provider live.State      `json:"provider,omitzero"`
+	Own      *live.Own       `json:"own,omitempty"` // in place of the provider
+	Adapter  json.RawMessage `json:"adapter"`       // the console's status
 }
 
 type phoneView struct {
+	live.Socket
 	Name     string            `json:"name"`
 	OffHook  bool              `json:"offHook"`
 	Bell     bool              `json:"bell"`
@@ -29,14 +31,15 @@ type phoneView struct {
 	Reversed bool              `json:"reversed"`
 	Humming  bool              `json:"humming"`
 	Hearing  string            `json:"hearing"`
+	Plain    string            `json:"plain"` // what it is hearing, in plain words
 	Display  map[string]string `json:"display"`
 }
 
-func (p *phone) view() phoneView {
+func (p *phone) view(n *live.Narrator) phoneView {
 	s := p.State()
 	v := phoneView{
 		Name: p.Name(), OffHook: s.OffHook, Bell: s.Bell, Lamp: s.Lamp, Reversed: s.Feed == slic.FeedReversed,
-		Humming: p.humming.Load(), Hearing: s.Hearing,
+		Humming: p.humming.Load(), Hearing: s.Hearing, Plain: n.Sound(s.Hearing), Socket: p.Socket,
 	}
 	if s.Display != nil {
 		v.Display = s.Display.Fields()
@@ -45,7 +48,7 @@ func (p *phone) view() phoneView {
 }
 
 func (s *server) adapterStatus(ctx context.Context) json.RawMessage {
-	status, err := s.bench.Command(ctx, "status", "-json")
+	status, err := s.house.Command(ctx, "status", "-json")
 	if err != nil {
 		return nil
 	}
@@ -60,24 +63,31 @@ func (s *server) events(w http.ResponseWriter, r *http.Request) {
 	)
 	w.Header().Set("Content-Type", "text/event-stream")
 	var (
-		v     = view{Started: s.bench.Started}
-		shown []byte
-		rungs []ladder.Entry
-		count int
+		v       = view{Started: s.house.Started, Own: s.own}
+		d       = draughtsman{house: s.house, narrator: s.house.Narrator(), proxies: map[int]string{}}
+		shown   []byte
+		entries []ladder.Entry
+		count   int
 	)
 	for tick := 0; r.Context().Err() == nil; tick++ {
 		if tick%statusEvery == 0 {
 			v.Adapter = s.adapterStatus(r.Context())
 		}
-		v.Provider, v.Phones = s.bench.State(), nil
+		if v.Phones = nil; s.bench != nil {
+			v.Provider = s.bench.State()
+		}
 		for _, p := range s.phones {
-			v.Phones = append(v.Phones, p.view())
+			v.Phones = append(v.Phones, p.view(d.narrator))
 		}
 		if data, _ := json.Marshal(v); !bytes.Equal(data, shown) {
 			shown = data
 			fmt.Fprintf(w, "event: view\ndata: %s\n\n", data)
 		}
-		if rungs, count = s.bench.Ladder.Since(count); len(rungs) > 0 {
+		if entries, count = s.house.Ladder.Since(count); len(entries) > 0 {
+			rungs := make([]rung, len(entries))
+			for i, e := range entries {
+				rungs[i] = d.draw(e)
+			}
 			data, _ := json.Marshal(rungs)
 			fmt.Fprintf(w, "event: rungs\ndata: %s\n\n", data)
 		}

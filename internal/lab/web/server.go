@@ -17,15 +17,21 @@ import (
 var files embed.FS
 
 type server struct {
-	bench  *live.Bench
+	house  *live.House
+	bench  *live.Bench // one of these two is nil
+	own    *live.Own
 	phones []*phone
 }
 
 // Handler returns the whole site for a bench, whose telephones it takes over.
-func Handler(b *live.Bench) http.Handler {
-	s := &server{bench: b}
-	for i, t := range b.Phones {
-		s.phones = append(s.phones, newPhone(i+1, t))
+func Handler(b *live.Bench) http.Handler { return (&server{house: &b.House, bench: b}).site() }
+
+// OwnHandler is like [Handler] for a provider that the page cannot control.
+func OwnHandler(o *live.Own) http.Handler { return (&server{house: &o.House, own: o}).site() }
+
+func (s *server) site() http.Handler {
+	for i, t := range s.house.Phones {
+		s.phones = append(s.phones, newPhone(s.house.Sockets[i], t))
 	}
 	page, _ := fs.Sub(files, "page")
 	mux := http.NewServeMux()
@@ -35,6 +41,7 @@ func Handler(b *live.Bench) http.Handler {
 	mux.HandleFunc("POST /line/{line}/sound", s.forLine(takeSound))
 	mux.HandleFunc("POST /line/{line}/{action}", s.forLine(s.lineAction))
 	mux.HandleFunc("POST /provider/{action}", answering(s.providerAction))
+	mux.HandleFunc("POST /diagnose", answering(s.diagnose))
 	return guard(mux)
 }
 

@@ -17,7 +17,7 @@ import (
 // passes both ways as 16-bit little-endian samples at 8 kHz.
 type phone struct {
 	*telephone.Telephone
-	line       int
+	live.Socket
 	hum        dsp.Source
 	humming    atomic.Bool
 	microphone live.Pipe
@@ -26,8 +26,8 @@ type phone struct {
 	listeners map[chan dsp.Frame]bool
 }
 
-func newPhone(line int, t *telephone.Telephone) *phone {
-	p := &phone{Telephone: t, line: line, hum: ear.Hum(t.Name()), microphone: live.Pipe{Most: dsp.Rate / 4}, listeners: map[chan dsp.Frame]bool{}}
+func newPhone(s live.Socket, t *telephone.Telephone) *phone {
+	p := &phone{Telephone: t, Socket: s, hum: ear.Hum(t.Name()), microphone: live.Pipe{Most: dsp.Rate / 4}, listeners: map[chan dsp.Frame]bool{}}
 	t.Speak(p)
 	t.Tap(p.broadcast)
 	return p

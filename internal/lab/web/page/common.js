@@ -41,6 +41,8 @@ export function post(path, values = {}) {
 // settled is false while a view may predate what the user has just done.
 export const settled = () => unanswered === 0;
 
-// The ear calls the telephones phone, phone2 and phone3.
-export const lineOf = name => Number(name.slice("phone".length) || 1);
-export const withRooms = (text, lines) => text.replace(/\bphone\d?\b/g, name => lines[lineOf(name) - 1]?.room ?? name);
+export const statusOf = (view, phone) => view.adapter?.lines.find(status => status.line === phone.line);
+
+export const isCalled = status => /ringing/.test(status?.state);
+
+export const spaced = number => number.replace(/^(0[17]\d{3})(\d{6})$/, "$1 $2");

@@ -1,35 +1,49 @@
-import { $, element, lineOf, setText, withRooms } from "./common.js";
+import { $, element, setText } from "./common.js";
 
 const scroller = $("#rungs"), list = $("ol", scroller), message = $("#message");
 const kept = 1500;
 const outcomes = { 1: "provisional", 2: "success", 3: "failure", 4: "failure", 5: "failure", 6: "failure" };
 
-// A line is named in From if the request was its own, and otherwise in To.
-function lineOfMessage({ kind, detail }, view) {
-  const ours = (kind === "sent") !== detail.startsWith("SIP/2.0");
-  const header = detail.match(ours ? /^From:.*/m : /^To:.*/m)?.[0] ?? "";
-  return view.provider.lines.findIndex(({ number }) => header.includes(number.slice(1))) + 1;
-}
-
 function draw(rung, view) {
   const at = new Date(rung.at), seconds = ((at - new Date(view.started)) / 1000).toFixed(2);
-  const item = element("li", { className: rung.kind, at }, element("time", {}, seconds));
-  // Only the ear names telephones. Any other "phone" may have come from the network.
-  const text = rung.text.startsWith("hears ") ? withRooms(rung.text, view.provider.lines) : rung.text;
-  item.dataset.who = rung.who;
+  const item = element("li", { className: rung.kind, at, lanes: rung.lanes }, element("time", {}, seconds));
+  const room = view.phones.find(phone => phone.line === rung.line)?.room ?? "ngata";
+  Object.assign(item.dataset, { who: rung.who, line: rung.line ?? 0 });
   if (rung.detail) {
-    const line = (item.dataset.line = lineOfMessage(rung, view)), room = view.provider.lines[line - 1]?.room ?? "ngata";
-    const title = `${room}: ${rung.text} ${rung.kind === "sent" ? "to" : "from"} ${rung.who} at ${seconds} s`;
-    item.append(element("button", { tabIndex: -1, ariaLabel: title, title, onclick: ({ target }) => open(target, rung.detail) }, rung.text));
+    const title = `${room}${rung.leg ? `, call ${rung.leg}` : ""}: ${rung.text} ${rung.kind === "sent" ? "to" : "from"} ${rung.who} at ${seconds} s`;
+    const usual = view.own || rung.who === view.provider.proxies[0].name;
+    if (rung.caption) item.append(element("span", { className: "caption" }, rung.caption));
+    item.append(element("button", { tabIndex: -1, ariaLabel: title, title, onclick: ({ target }) => open(target, rung.detail) },
+      usual ? rung.text : `${rung.text} · ${rung.who}`));
     item.classList.add(/^40[17]/.test(rung.text) ? "provisional" : outcomes[rung.text[0]] ?? "request");
-    item.classList.toggle("register", /^CSeq: *\d+ REGISTER/m.test(rung.detail));
-  } else if (rung.who.startsWith("phone")) {
-    item.dataset.line = lineOf(rung.who);
-    item.append(element("span", { title: text }, element("b", {}, withRooms(rung.who, view.provider.lines)), " ", text));
+    item.classList.toggle("register", Boolean(rung.routine));
+    item.style.setProperty("--place", rung.lane ?? 0);
+    if (rung.leg) item.dataset.leg = rung.leg;
+  } else if (rung.line) {
+    item.append(element("span", {}, element("b", {}, room), " ", rung.plain));
   } else {
-    item.append(element("span", { title: text }, `${rung.who} ${text}`));
+    item.append(element("span", {}, rung.plain ? `${rung.who} ${rung.plain}` : rung.text));
   }
   return item;
+}
+
+// drawLifelines draws a rung's share of each leg's, in the colour of its line.
+function drawLifelines(item) {
+  item.style.background = (item.lanes ?? []).flatMap((line, i) => {
+    const colour = `color-mix(in srgb, var(--tint-${line}, var(--tint-other)) 55%, transparent)`;
+    return line ? `linear-gradient(${colour} 0 0) right calc(var(--provider) + var(--lane) * ${i + 1} - 1px) top / 2px 100% no-repeat` : [];
+  }).concat("var(--highlight, transparent)").join();
+}
+
+// The key above the ladder names the legs that are up, as their captions scroll away.
+const legs = [];
+
+function showLegs({ lanes, lane, leg, line, caption }) {
+  if (caption) {
+    legs[lane - 1] = element("li", {}, element("b", {}, leg), caption);
+    legs[lane - 1].dataset.line = line;
+  }
+  $("#legs").replaceChildren(...legs.filter((_, i) => lanes[i]));
 }
 
 // mergeDigits adds a key to the rung of the one before it, if nothing but silence came between.
@@ -44,13 +58,16 @@ function mergeDigits(rung) {
 }
 
 export function addRungs(rungs, view) {
+  rungs.filter(rung => rung.lanes).forEach(showLegs);
   for (const rung of rungs.slice(-kept)) {
-    if (rung.kind === "user" && mergeDigits(rung)) continue;
+    if (/line|network/.test(rung.kind) && !rung.plain || rung.kind === "user" && mergeDigits(rung)) continue;
     // A sound is reported once it is recognised, but belongs where it began.
     const item = draw(rung, view);
     let before = list.lastElementChild;
     while (before?.at > item.at) before = before.previousElementSibling;
     list.insertBefore(item, before ? before.nextSibling : list.firstChild);
+    item.lanes ??= before?.lanes;
+    drawLifelines(item);
   }
   while (list.children.length > kept) list.firstChild.remove();
   follow();

@@ -1,22 +1,24 @@
-import { $, element, fromTemplate, post, setText, withRooms } from "./common.js";
+import { $, element, fromTemplate, isCalled, post, setText, spaced, statusOf } from "./common.js";
+import { showGuide } from "./guide.js";
 import { follow } from "./sound.js";
 
 const keys = "123456789*0#";
 const phones = [];
-let chosen;
+let chosen, latest;
 
 class Phone {
   dialled = "";
   queue = Promise.resolve();
   hookMoves = 0;
 
-  constructor(line, { room, number }) {
+  constructor({ line, room, number }) {
     this.line = line;
     this.root = fromTemplate("phone");
-    this.root.dataset.line = line;
+    this.tab = element("button", { onclick: () => this.choose() }, room);
+    this.root.dataset.line = this.tab.dataset.line = line;
     this.root.ariaLabel = room;
     setText(this.part("h2"), room);
-    setText(this.part(".number"), number.replace(/^\d{5}/, "$& "));
+    setText(this.part(".number"), spaced(number));
     this.part(".keypad").append(...[...keys].map(key => element("button", { value: key, onclick: () => this.dial(key) }, key)));
 
     this.part(".handset").onclick = () => this.hook();
@@ -38,6 +40,8 @@ class Phone {
   choose() {
     chosen = this;
     this.part("[type=radio]").checked = true;
+    for (const phone of phones) phone.tab.ariaPressed = String(phone.root.classList.toggle("chosen", phone === this));
+    showGuide(latest, this.state);
     follow(this.line, this.state, phones.some(phone => phone.state?.bell));
   }
 
@@ -67,12 +71,14 @@ class Phone {
     setTimeout(() => button.classList.remove("pressed"), 120);
   }
 
-  show(state, status, view) {
+  show(state, status) {
     if (!state.offHook && this.state?.offHook || JSON.stringify(state.display) !== JSON.stringify(this.state?.display)) this.dialled = "";
     this.state = state;
     this.root.classList.toggle("off-hook", state.offHook);
     this.root.classList.toggle("ringing", state.bell);
-    setText(this.part(".handset span"), state.offHook ? "Hang up" : "Lift");
+    const called = this.tab.classList.toggle("called", isCalled(status));
+    setText(this.tab, state.room + (called ? " · ringing" : state.offHook ? " · lifted" : ""));
+    setText(this.part(".handset text"), state.offHook ? "Hang up" : "Lift");
     for (const lamp of ["bell", "lamp", "reversed"]) {
       const e = this.part(`.lamps .${lamp}`);
       e.classList.toggle("lit", state[lamp]);
@@ -80,7 +86,8 @@ class Phone {
     }
     this.part(".hum").ariaPressed = String(state.humming);
     this.showDisplay();
-    setText(this.part(".hearing"), state.offHook ? withRooms(state.hearing || "…", view.provider.lines) : "–");
+    setText(this.part(".hearing"), state.offHook ? state.plain || "…" : "–");
+    this.part(".hearing").title = state.plain;
     setText(this.part(".state"), status ? status.state + (status.registered ? "" : ", not registered") : "");
   }
 
@@ -94,13 +101,22 @@ class Phone {
 }
 
 export function showPhones(view) {
+  latest = view;
   if (phones.length === 0) {
-    phones.push(...view.provider.lines.map((line, i) => new Phone(i + 1, line)));
+    phones.push(...view.phones.map(state => new Phone(state)));
     $("#phones").append(...phones.map(phone => phone.root));
+    $("#tabs").append(...phones.map(phone => phone.tab));
   }
-  phones.forEach((phone, i) => phone.show(view.phones[i], view.adapter?.lines[i], view));
+  view.phones.forEach((state, i) => phones[i].show(state, statusOf(view, state)));
   (chosen ?? phones[0]).choose();
 }
+
+function chooseNext() {
+  phones[(phones.indexOf(chosen) + 1) % phones.length].choose();
+  chosen.part(".handset").focus();
+}
+
+$("#microphone").addEventListener("change", () => chosen?.choose()); // the guide may have asked for it
 
 addEventListener("keydown", event => {
   // A list keeps the focus after a choice, and would take a digit as another choice.
@@ -109,7 +125,7 @@ addEventListener("keydown", event => {
   const key = event.key.toLowerCase();
   if (key === "l") chosen.hook();
   else if (key === "r") chosen.use("recall");
-  else if (key === "n") phones[chosen.line % phones.length].part(".handset").focus();
+  else if (key === "n") chooseNext();
   else if (key.length === 1 && keys.includes(key)) chosen.dial(key);
   else return;
   event.preventDefault();
