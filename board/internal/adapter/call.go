@@ -39,7 +39,7 @@ func incomingCall(e sip.Incoming) *call {
 }
 
 func (l *line) dial(d services.Dial) {
-	target := sip.Target{Digits: d.Digits, Event: d.Service, Emergency: d.Emergency}
+	target := sip.Target{Digits: d.Digits, Event: d.Service, Emergency: d.Emergency, InterDigit: l.config.Timers.InterDigit}
 	if d.Continues {
 		target.Continues = l.ended
 	}

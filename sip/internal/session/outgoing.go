@@ -50,7 +50,7 @@ func (l *Line) Dial(t Target) *Call {
 		o.dialEmergency()
 	case !registered:
 		c.end(Unreachable, 0)
-	case t.Event == "" && l.Dialling != EnBloc:
+	case t.Event == "" && l.Dialling != EnBloc && !strings.HasPrefix(t.Digits, "+"): // which nobody dials, so it is whole
 		o.dialOverlap(way, t.Digits)
 	default:
 		o.invite(way, o.envelopeBy(way))

@@ -22,6 +22,19 @@ type OverlapRules struct {
 	HeedsMinimum bool          // ND1021 F.3
 }
 
+// waiting returns the rules with another wait for a digit. Ta3 is that wait where
+// there is no T-InterDigit, and otherwise outlasts it (TS 183 043 table F.1, note 3).
+func (r OverlapRules) waiting(interDigit time.Duration) *OverlapRules {
+	switch {
+	case interDigit == 0:
+	case r.InterDigit == 0:
+		r.Ta3 = interDigit
+	default:
+		r.InterDigit, r.Ta3 = interDigit, max(r.Ta3, interDigit+time.Second)
+	}
+	return &r
+}
+
 // asksForMore reports whether a refusal is a request for digits. Where
 // Error-Info is heeded, an announcement in it prevails (ND1021 E.1.1).
 func (r *OverlapRules) asksForMore(res *message.Message) bool {
@@ -60,7 +73,7 @@ type overlap struct {
 
 // dialOverlap sends the first digits.
 func (o *outgoing) dialOverlap(w ua.Way, digits string) {
-	v := &overlap{out: o, rules: &o.call.rules.Overlap, way: w, envelope: o.envelopeBy(w), inDialog: o.call.line.Dialling == OverlapInfo, infoType: sessionInfo}
+	v := &overlap{out: o, rules: o.call.rules.Overlap.waiting(o.target.InterDigit), way: w, envelope: o.envelopeBy(w), inDialog: o.call.line.Dialling == OverlapInfo, infoType: sessionInfo}
 	o.overlap, o.partial = v, true
 	v.add(digits)
 }

@@ -1,5 +1,7 @@
 package session
 
+import "time"
+
 import (
 	"strings"
 
@@ -22,6 +24,10 @@ type Target struct {
 	Event     string // such as "hotline", in place of digits or after them (ND1620 4.5.2.3.5)
 	Emergency bool   // try every proxy, registered or not; under ND1021, with priority
 	Continues *Call  // one that has ended, whose Call-ID and From are carried on (ND1021 E.2.6)
+
+	// InterDigit is how long overlap dialling waits for a further digit; zero
+	// for the standard's default.
+	InterDigit time.Duration
 }
 
 // EventURI carries digits, an event, or both.
