@@ -13,6 +13,7 @@ import (
 type port struct {
 	device  chardev.Device
 	sound   *chardev.Stream
+	hook    chardev.Hook
 	latency time.Duration
 	closed  bool
 
@@ -37,14 +38,21 @@ func (p *port) Read(s *slic.Sense) error {
 	if p.closed {
 		return os.ErrClosed
 	}
-	if err := p.sound.Read(&s.Sound); err != nil {
+	backlog, err := p.sound.Read(&s.Sound)
+	if err != nil {
 		return err
 	}
-	errno := p.device.Control(request.state, p.state[:])
-	if s.Loop = 0; p.state.looped() && p.feed != feedOpen {
+	if errno := p.device.Control(request.state, p.state[:]); errno != 0 {
+		return refused("reading the hook", errno)
+	}
+	looped, fed := p.state.looped(), p.feed != feedOpen
+	if !fed { // it means nothing, so the last stands
+		looped = p.hook.Looped()
+	}
+	if s.Loop = 0; p.hook.Frame(looped, backlog) && fed {
 		s.Loop = slic.LoopClosed
 	}
-	return refused("reading the hook", errno)
+	return nil
 }
 
 // Write queues the sound first, as the other requests can sleep.
@@ -68,7 +76,7 @@ func (p *port) Write(d *slic.Drive) error {
 }
 
 func (p *port) feedFor(d *slic.Drive) feed {
-	switch soundNeeded := p.onHook.Needed(p.state.looped(), &d.Sound); {
+	switch soundNeeded := p.onHook.Needed(p.hook.Looped(), &d.Sound); {
 	case d.Feed == slic.FeedNone:
 		return feedOpen
 	case d.Feed == slic.FeedReversed && p.limits&slic.NoPolarity == 0:

@@ -31,8 +31,7 @@ type Options struct {
 }
 
 // Open opens a channel through device, which is /dev/dahdi/channel. dahdi_cfg
-// must have given it fxoks or fxols signalling, and loaded a tone zone. The
-// port is a [slic.Limiter].
+// must have given it fxoks or fxols signalling. The port is a [slic.Limiter].
 func Open(device string, o Options) (slic.Port, error) {
 	d, err := chardev.Open(device)
 	if err != nil {
@@ -117,7 +116,7 @@ func (p *port) inspect(number int) error {
 	// whether it has one.
 	defer p.channel.set(request.tone, toneNone)
 	if p.channel.set(request.tone, toneDial) == syscall.ENODATA {
-		return errors.New("it cannot ring without a tone zone; put loadzone=uk and defaultzone=uk in /etc/dahdi/system.conf and run dahdi_cfg")
+		return errors.New("it cannot ring without a tone zone; run dahdi_cfg, which loads one")
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package dahdi
 
 import (
+	"errors"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -49,11 +50,17 @@ func TestTheContract(t *testing.T) {
 
 // A handset keeps what it last found on the line.
 type handset struct {
-	loop  uint16
-	finds slic.Drive
+	script string // the loop in the coming frames, as 0 and 1
+	loop   uint16
+	finds  slic.Drive
 }
 
-func (h *handset) Exchange(d *slic.Drive, s *slic.Sense) { h.finds, s.Loop = *d, h.loop }
+func (h *handset) Exchange(d *slic.Drive, s *slic.Sense) {
+	if h.script != "" {
+		h.loop, h.script = uint16(h.script[0]-'0')*slic.LoopClosed, h.script[1:]
+	}
+	h.finds, s.Loop = *d, h.loop
+}
 
 // run drives the port for a time, and returns the last loop or the first error.
 func run(port slic.Port, d slic.Drive, length time.Duration) (loop uint16, err error) {
@@ -114,6 +121,45 @@ func TestACallSurvivesAShortAlarmOnly(t *testing.T) {
 		_, err := run(port, idle, 2*time.Second)
 		wantError(t, err, "span is in alarm")
 	})
+}
+
+// decode returns what a Line makes of a script, after the seizure. It is held up
+// before one frame, and takes half its time over each, so it catches up slowly.
+func decode(t *testing.T, script string, c slic.Collection, stallAt int, stall time.Duration) (events []slic.Event) {
+	onACard(t, func(t *testing.T, port slic.Port, _ *kernel.DAHDI, phone *handset) {
+		phone.script = strings.Repeat("1", 50) + script
+		line, s := slic.NewLine(slic.Timing{}), slic.Sense{}
+		line.Collect(c)
+		for n := range len(phone.script) + 30 {
+			if time.Sleep(dsp.FrameTime / 2); n == stallAt {
+				time.Sleep(stall)
+			}
+			if err := errors.Join(port.Read(&s), port.Write(&idle)); err != nil {
+				t.Fatal(err)
+			}
+			events = append(events, line.Sense(s.Loop)...)
+		}
+	})
+	return events[1:]
+}
+
+func TestAStallNeverTurnsRecallIntoHangingUp(t *testing.T) {
+	for stall := 50 * time.Millisecond; stall < 300*time.Millisecond; stall += 80 * time.Millisecond {
+		for at := 20; at < 60; at++ {
+			got := decode(t, "000000001", slic.NoDigits, at, stall)
+			over := at+int(stall/dsp.FrameTime) < 50 // though not caught up
+			if len(got) > 1 || len(got) == 1 && got[0].Kind != slic.Recall || over && len(got) == 0 {
+				t.Fatalf("a stall of %v at frame %d gave %+v", stall, at, got)
+			}
+		}
+	}
+}
+
+func TestADialIsReadWhileCatchingUp(t *testing.T) {
+	got := decode(t, strings.Repeat("0000000111", 9), slic.Digits, 25, 240*time.Millisecond)
+	if len(got) != 1 || got[0].Key != '9' {
+		t.Errorf("nine pulses gave %+v", got)
+	}
 }
 
 func TestUnplugging(t *testing.T) {

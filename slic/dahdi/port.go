@@ -27,7 +27,7 @@ type port struct {
 	closed  bool
 
 	parameters parameters
-	looped     bool
+	hook       chardev.Hook
 	alarmed    int // frames
 
 	// What the card has been told.
@@ -49,19 +49,23 @@ func (p *port) Read(s *slic.Sense) error {
 	if p.closed {
 		return os.ErrClosed
 	}
-	if err := p.sound.Read(&s.Sound); err != nil {
+	backlog, err := p.sound.Read(&s.Sound)
+	if err != nil {
 		return err
 	}
 	if err := p.readParameters(); err != nil {
 		return err
 	}
-	// The hook of a span in alarm means nothing, so the last one stands.
 	if !p.parameters.inAlarm() {
-		p.looped, p.alarmed = p.parameters.looped(), 0
+		p.alarmed = 0
 	} else if p.alarmed++; p.alarmed > alarmPatience {
 		return errAlarm
 	}
-	if s.Loop = 0; p.looped && p.state != broken {
+	looped := p.parameters.looped()
+	if p.alarmed > 0 || p.state == broken { // it means nothing, so the last stands
+		looped = p.hook.Looped()
+	}
+	if s.Loop = 0; p.hook.Frame(looped, backlog) && p.state != broken {
 		s.Loop = slic.LoopClosed
 	}
 	return nil
@@ -91,7 +95,7 @@ func (p *port) signal(d *slic.Drive) error {
 	} else if d.Ringing && d.Feed != slic.FeedNone {
 		want = ringing
 	}
-	soundNeeded := p.onHook.Needed(p.looped, &d.Sound) && p.limits&slic.NoOnHookSound == 0
+	soundNeeded := p.onHook.Needed(p.hook.Looped(), &d.Sound) && p.limits&slic.NoOnHookSound == 0
 	p.leased = max(p.leased-1, 0)
 
 	switch {

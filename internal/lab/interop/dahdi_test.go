@@ -18,10 +18,7 @@ import (
 )
 
 // Channel 1 of the looped span is the adapter's port, and 2 the telephone.
-const (
-	loopedSpan = "dynamic=loc,1:0,1,0\ndynamic=loc,1:1,1,0\nfxoks=1\nfxsks=2\n"
-	toneZone   = "loadzone=uk\ndefaultzone=uk\n"
-)
+const loopedSpan = "dynamic=loc,1:0,1,0\ndynamic=loc,1:1,1,0\nfxoks=1\nfxsks=2\n"
 
 var dahdiConfig = fmt.Sprintf(`
 [sip]
@@ -46,14 +43,12 @@ func TestKernelCarriesCallsOnDAHDI(t *testing.T) {
 		r.takePriority()
 		g := boot(r, armhf, []string{"small", "dahdi"}, map[string]string{
 			"/bin/ngata": Root(binary), "/bin/cord": r.Path("cord"), "/etc/ngata.toml": r.Write("ngata.toml", dahdiConfig),
-			"/unfinished.conf": r.Write("unfinished.conf", loopedSpan), "/system.conf": r.Write("system.conf", loopedSpan+toneZone),
+			"/etc/dahdi/system.conf": r.Write("system.conf", loopedSpan),
 		})
 		r.Patience = 40 * time.Second
 		g.run("cd /dahdi && insmod dahdi.ko auto_assign_spans=1 && insmod dahdi_dynamic.ko && insmod dahdi_dynamic_loc.ko")
 		g.run("ngata safe 2>&1 | grep 'no such channel'")
-		g.run("dahdi_cfg -c /unfinished.conf")
-		g.until("ngata safe 2>&1 | grep 'without a tone zone'")
-		g.run("dahdi_cfg -c /system.conf")
+		g.run("mkdir /dev/shm && dahdi_cfg") // which keeps its lock there
 
 		proxy := r.Kamailio(guestsProxy)
 		alice, bob := r.Baresip(Alice, guestsProxy, "PCMA", 20*ms), r.Baresip(Bob, guestsProxy, "PCMA", 20*ms)

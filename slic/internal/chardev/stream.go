@@ -53,18 +53,19 @@ func (s *Stream) Delay() time.Duration { return time.Duration(s.lead+1) * dsp.Fr
 // Restart is for when something else has emptied the kernel's queue.
 func (s *Stream) Restart() { s.playing = false }
 
-// Read waits for the next frame from the line.
-func (s *Stream) Read(f *dsp.Frame) error {
+// Read waits for the next frame from the line, and returns how many more are
+// waiting behind it.
+func (s *Stream) Read(f *dsp.Frame) (backlog int, err error) {
 	for s.held < frameBytes {
 		if errno := s.take(true); errno != 0 {
-			return failure("reading", errno)
+			return 0, failure("reading", errno)
 		}
 	}
 	for i := range f {
 		f[i] = int16(s.heard[2*i+s.low]) | int16(s.heard[2*i+1-s.low])<<8
 	}
 	s.held = copy(s.heard[:], s.heard[frameBytes:s.held])
-	return nil
+	return s.backlog()
 }
 
 // take always has room for a whole frame, as DAHDI drops what does not fit.

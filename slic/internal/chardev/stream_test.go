@@ -50,7 +50,7 @@ func TestAStallLosesNothingHeardAndLeavesTheEchoWhereItWas(t *testing.T) {
 			var heard dsp.Frame
 			lost := time.Duration(0)
 			for n := int16(1); n <= 100; n++ {
-				if err := s.Read(&heard); err != nil || heard[1] != n {
+				if _, err := s.Read(&heard); err != nil || heard[1] != n {
 					t.Fatalf("after a stall of %v, frame %d came as %d: %v", stall, n, heard[1], err)
 				}
 				if n > delay && heard[0] == 0 {
@@ -76,7 +76,7 @@ func TestAStoppedClockIsAnError(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s, m := stream(t)
 		m.StopClock()
-		if err := s.Read(new(dsp.Frame)); err == nil || !strings.Contains(err.Error(), "clock has stopped") {
+		if _, err := s.Read(new(dsp.Frame)); err == nil || !strings.Contains(err.Error(), "clock has stopped") {
 			t.Errorf("got %v", err)
 		}
 	})
@@ -102,7 +102,8 @@ func TestSamplesGoInEitherByteOrder(t *testing.T) {
 		r, sent := new(recorder), dsp.Frame{-0x1234}
 		s, _ := chardev.NewStream(r, order, 0, func() syscall.Errno { return 0 })
 		var heard dsp.Frame
-		if s.Write(&sent) != nil || s.Read(&heard) != nil || string(r.last[:2]) != want || heard != sent {
+		writeErr := s.Write(&sent)
+		if _, err := s.Read(&heard); err != nil || writeErr != nil || string(r.last[:2]) != want || heard != sent {
 			t.Errorf("%v: wrote % X, and read %#x", order, r.last[:2], heard[0])
 		}
 	}
