@@ -6,29 +6,36 @@ import (
 	"testing"
 )
 
-func ag1171Example() (manual, example string) {
-	manual = string(must(os.ReadFile("../../../docs/hardware.md")))
-	_, example, _ = strings.Cut(string(must(os.ReadFile("../../../docs/ag1171.md"))), "```toml\n")
+// manualPage returns a page of docs, and the first configuration on it.
+func manualPage(name string) (page, example string) {
+	page = string(must(os.ReadFile("../../../docs/" + name)))
+	_, example, _ = strings.Cut(page, "```toml\n")
 	example, _, _ = strings.Cut(example, "```")
-	return manual, example
+	return page, example
 }
 
-func TestTheHardwareManualsExample(t *testing.T) {
-	manual, example := ag1171Example()
-	got := load(t, strings.Replace(example, "pd_pin", "#", 1)).Lines[0].Hardware.(*Ag1171)
-	want := Ag1171{RM: 17, FR: 27, SHK: 22, PD: NoPin, Sound: Sound{Card: "hw:1,0", Channels: 2, Rate: 48000, Bits: 16, Buffer: 30 * ms}}
-	if *got != want {
-		t.Errorf("got %+v", got)
-	}
-	for _, k := range got.keys() {
-		if !strings.Contains(strings.ReplaceAll(manual, "`\"", ""), "| `"+k.Name+"` | "+k.Default) {
+// wantRows checks that a page has a row for each key, with its default.
+func wantRows(t *testing.T, page string, keys []Key) {
+	for _, k := range keys {
+		if !strings.Contains(strings.ReplaceAll(page, "`\"", ""), "| `"+k.Name+"` | "+k.Default) {
 			t.Errorf("the manual lacks %s or its default", k.Name)
 		}
 	}
 }
 
+func TestTheHardwareManualsExample(t *testing.T) {
+	manual, _ := manualPage("hardware.md")
+	_, example := manualPage("ag1171.md")
+	got := load(t, strings.Replace(example, "pd_pin", "#", 1)).Lines[0].Hardware.(*Ag1171)
+	want := Ag1171{RM: 17, FR: 27, SHK: 22, PD: NoPin, Sound: Sound{Card: "hw:1,0", Channels: 2, Rate: 48000, Bits: 16, Buffer: 30 * ms}}
+	if *got != want {
+		t.Errorf("got %+v", got)
+	}
+	wantRows(t, manual, got.keys())
+}
+
 func TestAg1171Faults(t *testing.T) {
-	_, example := ag1171Example()
+	_, example := manualPage("ag1171.md")
 	change := func(from, to string) string { return strings.Replace(example, from, to, 1) }
 	second := strings.NewReplacer("960001", "960002", "= 17", "= 5", "= 27", "= 6", "= 22", "= 12", "= 23", "= 13").
 		Replace(example[strings.Index(example, "[[line]]"):])
