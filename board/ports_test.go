@@ -161,6 +161,65 @@ func TestALineWorksAgainAfterItsPortFailsInACall(t *testing.T) {
 	})
 }
 
+func (h *house) callForHelp() {
+	h.use(h.phone.Lift)
+	h.dial("999")
+	h.respond(200)
+	time.Sleep(time.Second)
+}
+
+func (h *house) breakPort(d time.Duration) {
+	h.broken.Store(true)
+	time.Sleep(d)
+	h.broken.Store(false)
+}
+
+func TestAnEmergencyCallOutlivesItsPortFailing(t *testing.T) {
+	for _, outage := range []time.Duration{20 * time.Millisecond, 40 * time.Second} {
+		inHouse(t, 1, func(h *house) {
+			h.callForHelp()
+			h.breakPort(outage)
+			time.Sleep(3 * time.Second)
+			h.expect(h.phone.State().Hearing, "^A$")
+			if time.Sleep(5 * time.Second); h.request("BYE") != nil {
+				t.Errorf("the call was cleared after an outage of %v", outage)
+			}
+			if h.use(h.phone.HangUp); h.request("BYE") == nil {
+				t.Error("hanging up no longer clears it")
+			}
+		})
+	}
+}
+
+func TestAnEmergencyCallEndsIfTheHandsetWasReplacedWhileThePortWasDown(t *testing.T) {
+	inHouse(t, 1, func(h *house) {
+		h.callForHelp()
+		h.broken.Store(true)
+		h.phone.HangUp()
+		h.breakPort(3 * time.Second)
+		if time.Sleep(5 * time.Second); h.request("BYE") == nil {
+			t.Error("the call is not cleared")
+		}
+		h.expect(h.run("status"), "on-hook, idle")
+	})
+}
+
+func TestAnEmergencyCallOutlivesAnyReload(t *testing.T) {
+	inHouse(t, 1, func(h *house) {
+		h.callForHelp()
+		h.run("config set line.1.emergency_numbers 112")
+		h.run("config set line.1.timers.ringing 1s")
+		h.run("config set profile 1tr126")
+		h.use(func() { h.phone.Recall(250 * time.Millisecond) })
+		h.rewrite(`"phone"`, `"other"`, "960001", "960002")
+		time.Sleep(10 * time.Second)
+		h.expect(h.phone.State().Hearing, "^A$")
+		if h.request("BYE") != nil {
+			t.Error("the call was cleared")
+		}
+	})
+}
+
 func TestLinesThatPassPortsRoundAllWaitForOneCall(t *testing.T) {
 	inHouse(t, 3, func(h *house) {
 		h.talk()

@@ -46,6 +46,8 @@ func TestFalsehoodsFail(t *testing.T) {
 		dialled + "A rejects 504 / phone hears the fault announcement / phone hangs up / phone hears it to the end": "to its end",
 		dialled + "A rings / phone talks with A":                                                                    "did not hear",
 		dialled + "A rings / A gets RTP":                                                                            "0 packets",
+		call + "B calls with Alert-Info: <data:,CWT02-5000> / phone hears no call waiting tone":                     "special call waiting tone",
+		call + "phone dials 1 / A hears no keys":                                                                    `were "1"`,
 		call + "A hears nothing":                                                                                    "s  phone",
 		call + "A hears no phone":                                                                                   "s  phone",
 		call + "A gets no RTP":                                                                                      "packets",

@@ -46,11 +46,16 @@ func init() {
 		}
 	})
 
-	define("<phone> feels <n> metering (pulse|pulses)", expectation, func(r *run, a []string) {
+	define("<phone> feels <n> metering (pulse|pulses) [of <duration>]", expectation, func(r *run, a []string) {
 		r.sleep(r.lasting(patience))
-		pulses := slices.DeleteFunc(r.phone(a[0]).MeterPulses(), func(at time.Time) bool { return at.Before(r.horizon) })
+		pulses := slices.DeleteFunc(r.phone(a[0]).MeterPulses(), func(p telephone.MeterPulse) bool { return p.At.Before(r.horizon) })
 		if len(pulses) != r.number(a[1]) {
 			r.failf("it felt %d", len(pulses))
+		}
+		for _, p := range pulses {
+			if length := a[len(a)-1]; length != "" && p.Length != r.duration(length) {
+				r.failf("a pulse lasted %v", p.Length)
+			}
 		}
 	})
 

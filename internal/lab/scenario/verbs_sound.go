@@ -177,7 +177,8 @@ func (r *run) hearsNone(listener, sound string) {
 		heard = r.heardSince(listener, r.started.Add(200*time.Millisecond))
 	}
 	for _, h := range heard {
-		if h.Name == sound || slices.Contains(strings.Split(h.Name, " and "), sound) {
+		waiting := sound == ear.WaitingTone && h.Name == ear.SpecialWaitingTone
+		if h.Name == sound || waiting || slices.Contains(strings.Split(h.Name, " and "), sound) {
 			r.failf("%s", r.transcript(listener))
 		}
 	}

@@ -35,7 +35,7 @@ type Telephone struct {
 	lastRing     time.Time
 	display      *ear.Display
 	lamp         bool
-	pulses       []time.Time
+	pulses       []MeterPulse
 }
 
 // A Change is the state of the line from some frame on.
@@ -170,12 +170,18 @@ func (t *Telephone) MeterPulse(length time.Duration) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.note(ladder.Line, "is metered for "+length.String())
-	t.pulses = append(t.pulses, time.Now())
+	t.pulses = append(t.pulses, MeterPulse{time.Now(), length})
 	return nil
 }
 
-// MeterPulses returns when each pulse came.
-func (t *Telephone) MeterPulses() []time.Time {
+// A MeterPulse is one that the telephone has felt.
+type MeterPulse struct {
+	At     time.Time
+	Length time.Duration
+}
+
+// MeterPulses returns them all.
+func (t *Telephone) MeterPulses() []MeterPulse {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	return slices.Clone(t.pulses)
