@@ -102,6 +102,16 @@ func TestAnIdleLineSavesPower(t *testing.T) {
 	})
 }
 
+func TestOnHookSoundOutlivesTheWettingPulse(t *testing.T) {
+	onACard(t, func(t *testing.T, port slic.Port, _ *kernel.DAHDI, phone *handset) {
+		phone.script = "0000000000110"
+		_, err := run(port, slic.Drive{Feed: slic.FeedReversed, Sound: dsp.Frame{8000}}, 160*time.Millisecond)
+		if err != nil || phone.finds.Sound[0] == 0 {
+			t.Errorf("no sound passes 40 ms after it: %v", err)
+		}
+	})
+}
+
 func TestContinuousRingingIsNotCadenced(t *testing.T) {
 	onACard(t, func(t *testing.T, port slic.Port, _ *kernel.DAHDI, phone *handset) {
 		if _, err := run(port, slic.Drive{Feed: slic.FeedReversed, Ringing: true}, time.Minute); err != nil || !phone.finds.Ringing {

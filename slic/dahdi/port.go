@@ -95,8 +95,11 @@ func (p *port) signal(d *slic.Drive) error {
 	} else if d.Ringing && d.Feed != slic.FeedNone {
 		want = ringing
 	}
-	soundNeeded := p.onHook.Needed(p.hook.Looped(), &d.Sound) && p.limits&slic.NoOnHookSound == 0
-	p.leased = max(p.leased-1, 0)
+	looped := p.hook.Looped()
+	soundNeeded := p.onHook.Needed(looped, &d.Sound) && !looped && p.limits&slic.NoOnHookSound == 0
+	if p.leased = max(p.leased-1, 0); looped { // even a wetting pulse ends the lease
+		p.leased = 0
+	}
 
 	switch {
 	case p.state != resting && p.state != want:

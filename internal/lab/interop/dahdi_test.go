@@ -54,8 +54,9 @@ func TestKernelCarriesCallsOnDAHDI(t *testing.T) {
 		alice, bob := r.Baresip(Alice, guestsProxy, "PCMA", 20*ms), r.Baresip(Bob, guestsProxy, "PCMA", 20*ms)
 		g.run("(ngata run >/tmp/log 2>&1 &); (cord 2 7000 &)")
 		defer func() {
-			log, _ := g.try("ngata ctl status; ngata ctl counters | grep -i late; cat /tmp/log")
-			r.Log(log)
+			if r.Failed() { // late frames show a machine that stalled
+				r.Log(g.try("ngata ctl counters | grep -i late; cat /tmp/log"))
+			}
 		}()
 		proxy.Registers(User)
 		g.until(`ngata ctl status -json | tr -d ' \n' | grep '"lacks":\["polarityreversal","on-hooksoundonrequest"\]'`)
@@ -75,9 +76,9 @@ func TestKernelCarriesCallsOnDAHDI(t *testing.T) {
 		bob.Dial(User)
 		phone.Rings()
 		g.run("kill -KILL $(pidof ngata)")
-		g.until("ngata safe")
 		phone.notices("is not at rest", func(s telephone.State) bool { return !s.Bell && s.Feed == slic.FeedNormal })
-		r.Log("killed while ringing, the adapter left the line safe")
+		g.until("ngata safe")
+		r.Log("the bell stopped when the adapter was killed")
 	})
 }
 

@@ -120,8 +120,12 @@ func TestOnHookSoundIsNeededOnlyAroundSoundOnHook(t *testing.T) {
 		{false, 1, 10, 10},  // an alert tone
 		{false, 0, 200, 99}, // and a second more
 		{false, 1, 10, 10},
-		{true, 1, 50, 0},  // answered
-		{false, 1, 10, 0}, // a dial's pulse, under dial tone
+		{true, 0, 2, 2}, // a wetting pulse
+		{false, 0, 5, 5},
+		{true, 1, 50, 4}, // answered
+		{false, 1, 9, 0}, // a dial's pulses, under dial tone
+		{true, 1, 2, 0},
+		{false, 1, 9, 0},
 	} {
 		needed := 0
 		for range step.frames {

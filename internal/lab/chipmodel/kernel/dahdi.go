@@ -84,7 +84,9 @@ func (m *DAHDI) pass() {
 		m.events++
 	}
 	m.tripped = m.tripped || m.looped && m.span != Digital
-	m.soundLeft = max(m.soundLeft-10, 0)
+	if m.soundLeft = max(m.soundLeft-10, 0); m.looped { // however briefly
+		m.soundLeft = 0
+	}
 
 	if m.timer -= 10; m.timer <= 0 && m.state == open {
 		m.state, m.timer = afterOpen, 300
