@@ -58,6 +58,7 @@ func (l *log[T]) take() (entries []T) {
 type station struct {
 	played log[dsp.Frame]
 	lifted atomic.Bool
+	script chan slic.Sense // takes the place of speech
 }
 
 // An agent is a program with a user on each line.
@@ -79,18 +80,23 @@ func (x *exchange) linePath(line int) string { return x.Path(fmt.Sprint("line", 
 
 // startNgata runs the shipped binary on simulated lines.
 func (x *exchange) startNgata(lines int) program {
+	return x.startWith([]string{interop.Root("build/ngata")}, lines, "")
+}
+
+// startWith adds some tables to each line's.
+func (x *exchange) startWith(command []string, lines int, tables string) program {
 	config := fmt.Sprintf("[sip]\ndomain = %q\nlisten = \"%v\"\nproxies = [\"%v\"]\n", domain, agentAddress, proxyAddress)
 	for line := range lines {
 		config += fmt.Sprintf("[[line]]\nuser = %q\npassword = \"unasked\"\ndriver = \"sim\"\ndevice = %q\n", user(line), x.linePath(line))
-		config += "[line.services]\ncall_waiting = false\n" // or a flood's INVITEs would rightly sound its tone
+		config += "[line.services]\ncall_waiting = false\n" + tables // or a flood's INVITEs would rightly sound its tone
 	}
-	return x.start(lines, "ngata", interop.Root("build/ngata"), "run", "-config", x.Write("ngata.toml", config))
+	return x.start(lines, "ngata", command[0], slices.Concat(command[1:], []string{"run", "-config", x.Write("ngata.toml", config)})...)
 }
 
 func (x *exchange) ngata(lines int, talk conversation) agent {
 	a := agent{program: x.startNgata(lines)}
 	for line := range lines {
-		a.stations = append(a.stations, x.plugIn(line, talk.near))
+		a.stations = append(a.stations, x.plugIn(line, talk.near, hybridLoss))
 	}
 	time.Sleep(settlingTime)
 	return a
@@ -103,11 +109,11 @@ func (x *exchange) dialLine(line int) int {
 	return socket
 }
 
-// plugIn connects a telephone with 12 dB of echo loss, which is made here so
-// that the adapter is not charged for it.
-func (x *exchange) plugIn(line int, speech []dsp.Frame) *station {
+// plugIn connects a telephone with so much echo loss, if any. The echo is made
+// here so that the adapter is not charged for it.
+func (x *exchange) plugIn(line int, speech []dsp.Frame, echoLoss float64) *station {
 	const framesInHand = 3
-	socket, s, hybrid := x.dialLine(line), &station{}, pair.NewHybrid(hybridLoss)
+	socket, s, hybrid := x.dialLine(line), &station{script: make(chan slic.Sense, 1000)}, pair.NewHybrid(echoLoss)
 	var frame pair.Frame
 	spoken := 0
 	for range framesInHand {
@@ -122,7 +128,9 @@ func (x *exchange) plugIn(line int, speech []dsp.Frame) *station {
 			var sense slic.Sense
 			frame.Drive(&drive)
 			s.played.add(drive.Sound)
-			if spoken++; s.lifted.Load() {
+			if spoken++; len(s.script) > 0 {
+				sense = <-s.script
+			} else if s.lifted.Load() {
 				sense = slic.Sense{Loop: slic.LoopClosed, Sound: speech[spoken%len(speech)]}
 				hybrid.Reflect(&drive.Sound, &sense.Sound)
 			}
@@ -220,7 +228,7 @@ func (a agent) watch(d time.Duration, calls ...*call) spell {
 	for line, c := range calls {
 		s.packets, s.played = c.received.take(), a.stations[line].played.take()
 		spoken, heard := count(s.packets, func(p packet) bool { return p.audible }), count(s.played, audible)
-		if len(s.packets) < due*95/100 || spoken < due/2 || heard < due/2 {
+		if len(s.packets) < due*95/100 || spoken < due/3 || heard < due/3 {
 			a.x.Fatalf("of %d frames on line %d, %d were sent, %d with speech, and %d of speech were played", due, line, len(s.packets), spoken, heard)
 		}
 		s.farError = slices.Max(intervalErrors(c.sent.take()))

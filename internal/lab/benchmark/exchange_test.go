@@ -23,20 +23,21 @@ var (
 func user(line int) string { return fmt.Sprint(1000 + line) }
 
 // An exchange is the least that a network can be, so that it takes little of
-// the machine. It registers anyone, and makes calls.
+// the machine. It registers anyone, and makes and takes calls.
 type exchange struct {
 	*interop.Rig
 	conn          *net.UDPConn
 	clock         *clock
 	registrations chan time.Time
-	calls         sync.Map // by Call-ID
+	invitations   chan *wire.Message // to new calls
+	calls         sync.Map           // by Call-ID
 	made          int
 }
 
 func newExchange(r *interop.Rig) *exchange {
 	conn, err := net.ListenUDP("udp", net.UDPAddrFromAddrPort(proxyAddress))
 	r.Check(err)
-	x := &exchange{Rig: r, conn: conn, clock: startClock(), registrations: make(chan time.Time, 1000)}
+	x := &exchange{Rig: r, conn: conn, clock: startClock(), registrations: make(chan time.Time, 1000), invitations: make(chan *wire.Message, 64)}
 	go x.serve()
 	return x
 }
@@ -55,6 +56,13 @@ func (x *exchange) serve() {
 			granted.Add("Contact", "<"+wire.URI(m.Get("Contact"))+">;expires=3600")
 			x.send(granted)
 			x.registrations <- arrived
+		case m.Method == "INVITE":
+			if c, known := x.calls.Load(m.Get("Call-ID")); known {
+				c.(*call).agree(m)
+			} else {
+				x.invitations <- m
+			}
+		case m.Method == "ACK":
 		case m.Method != "":
 			x.send(m.Response(200, "exchange"))
 		default:
@@ -79,7 +87,7 @@ func (x *exchange) registered() time.Time {
 	}
 }
 
-// A call is one that the exchange has made.
+// A call is one between the exchange and a line.
 type call struct {
 	x         *exchange
 	id, user  string
@@ -103,8 +111,36 @@ func (x *exchange) ring(line int) *call {
 	return c
 }
 
-func offer(from netip.AddrPort) string {
-	return (&wire.SDP{Origin: "1", Address: from, Formats: []wire.Format{{Type: typePCMA, Name: wire.PCMA}}, PacketTime: 10, Direction: wire.SendReceive}).String()
+func offer(from netip.AddrPort) string { return describe(from, 0, wire.SendReceive) }
+
+func describe(from netip.AddrPort, version int, d wire.Direction) string {
+	return (&wire.SDP{Origin: "1", Version: version, Address: from, Formats: []wire.Format{{Type: typePCMA, Name: wire.PCMA}}, PacketTime: 10, Direction: d}).String()
+}
+
+// accept answers the call that a line has made, and begins to talk.
+func (x *exchange) accept(speech []byte) *call {
+	x.Helper()
+	select {
+	case invite := <-x.invitations:
+		const spareLine = 100 // for its port
+		c := &call{x: x, id: invite.Get("Call-ID"), farEnd: newFarEnd(x.Rig, spareLine)}
+		x.calls.Store(c.id, c)
+		c.agree(invite)
+		c.talk(x.clock, wire.ParseSDP(invite.Body).Address, speech)
+		return c
+	case <-time.After(x.Patience):
+		x.Fatal("no INVITE came")
+		return nil
+	}
+}
+
+// agree accepts a line's offer, of a call or of a change to one.
+func (c *call) agree(invite *wire.Message) {
+	answer := invite.Response(200, "exchange")
+	sequence, _ := invite.CSeq()
+	answer.Add("Contact", fmt.Sprintf("<sip:%v>", proxyAddress))
+	answer.SetBody("application/sdp", describe(c.local, sequence, wire.ParseSDP(invite.Body).Direction.Mirror()))
+	c.x.send(answer)
 }
 
 func (c *call) request(method string, sequence int, branch string) *wire.Message {

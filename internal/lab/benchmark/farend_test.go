@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -70,6 +71,7 @@ type farEnd struct {
 	conn     host.MediaConn
 	received log[packet]
 	sent     log[packet] // with the time that each left
+	lossy    atomic.Bool // it loses one packet in fifty
 }
 
 func newFarEnd(r *interop.Rig, line int) *farEnd {
@@ -94,6 +96,9 @@ func (f *farEnd) talk(c *clock, to netip.AddrPort, alaw []byte) {
 		copy(out[rtpHeader:], alaw[frame*dsp.FrameSize%len(alaw):])
 		for _, d := range in[:f.conn.Poll(in)] {
 			f.note(d)
+		}
+		if f.lossy.Load() && frame%50 == 0 {
+			return true
 		}
 		err := f.conn.WriteTo(out, to)
 		f.sent.add(packet{arrived: time.Now()})

@@ -59,6 +59,16 @@ func (b table) judge(measure, format string, ours, peers float64, target string,
 	}
 }
 
+// limit adds a row that has no peer, and fails the test if it is over.
+func (b table) limit(measure, format string, ours, most float64) {
+	result := "met"
+	if ours > most {
+		result = "MISSED"
+		b.t.Fail()
+	}
+	fmt.Fprintf(b.w, "%s\t"+format+"\t\tat most %v\t%s\n", measure, ours, most, result)
+}
+
 func quantile(figures []float64, share float64) float64 {
 	return slices.Sorted(slices.Values(figures))[int(share*float64(len(figures)-1))]
 }
