@@ -19,7 +19,9 @@ import (
 	"github.com/nga-t/ngata/board/internal/adapter"
 	"github.com/nga-t/ngata/board/internal/config"
 	"github.com/nga-t/ngata/board/internal/console"
+	"github.com/nga-t/ngata/board/internal/hal"
 	"github.com/nga-t/ngata/board/internal/journal"
+	"github.com/nga-t/ngata/board/internal/tr104"
 	"github.com/nga-t/ngata/internal/host"
 	"github.com/nga-t/ngata/slic"
 )
@@ -60,6 +62,7 @@ type Adapter struct {
 	journal *journal.Journal
 	lines   *adapter.Adapter
 	console *console.Console
+	hal     *hal.Server
 
 	changing sync.Mutex // one reload or stop at a time
 	config   *config.Config
@@ -89,7 +92,9 @@ func Start(configFile string, o Options) (*Adapter, error) {
 		a.journal.Close()
 		return nil, err
 	}
-	a.console = console.New(console.Options{Adapter: a.lines, Journal: a.journal, Version: Version(), Reload: a.reload, Set: a.set})
+	tree := tr104.New(tr104.Options{Adapter: a.lines, Journal: a.journal, Edit: a.edit})
+	a.hal = hal.New(tree.ForRDK(), a.journal)
+	a.console = console.New(console.Options{Tree: tree, Adapter: a.lines, Journal: a.journal, Version: Version(), Reload: a.reload, Set: a.set})
 	a.changing.Lock()
 	defer a.changing.Unlock()
 	a.adopt(c)
@@ -102,6 +107,7 @@ func (a *Adapter) Stop() {
 	closed, late := make(chan struct{}), time.After(consoleClosingTime)
 	go func() {
 		a.console.Close()
+		a.hal.Close()
 		close(closed)
 	}()
 	a.lines.Stop()

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/nga-t/ngata/board/internal/config"
+	"github.com/nga-t/ngata/board/internal/journal"
 )
 
 // Reload reads the configuration file again and applies it. Calls carry on,
@@ -39,6 +40,16 @@ func (a *Adapter) set(key, value string) (changed []string, err error) {
 	return changed, err
 }
 
+// edit is set for several keys together.
+func (a *Adapter) edit(compose func(*config.Draft) error) error {
+	a.changing.Lock()
+	defer a.changing.Unlock()
+	return a.file.Edit(compose, func(c *config.Config) error {
+		_, err := a.apply(c)
+		return err
+	})
+}
+
 func (a *Adapter) apply(c *config.Config) (changed []string, err error) {
 	if err := a.console.Vet(c); err != nil {
 		return nil, err
@@ -49,6 +60,9 @@ func (a *Adapter) apply(c *config.Config) (changed []string, err error) {
 	changed = c.Changed(a.config)
 	a.adopt(c)
 	a.journal.Logger().Info("configuration applied", "changed", strings.Join(changed, " "))
+	if len(changed) > 0 {
+		a.journal.Notify(0, journal.Notice{Event: "configured", Detail: strings.Join(changed, " ")})
+	}
 	return changed, nil
 }
 
@@ -58,4 +72,5 @@ func (a *Adapter) adopt(c *config.Config) {
 	a.journal.SetLevel(c.Log.Level)
 	a.watchdog.configure(c.Box.Watchdog, a.lines.Alive, a.journal.Logger())
 	a.console.Configure(c)
+	a.hal.Configure(c.Management.HAL)
 }

@@ -92,7 +92,7 @@ func (n *attachment) review() {
 	l := n.line
 	if was := n.inService; was != l.config.InService() {
 		if n.inService = !was; l.registered { // for its machine, the binding has come or gone
-			l.step(services.Registration{Registered: n.inService})
+			l.stepRegistration()
 		}
 	}
 	switch {

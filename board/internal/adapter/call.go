@@ -22,7 +22,7 @@ type call struct {
 	dialled        string        // of an outgoing call
 	emergency      bool
 
-	delivered bool // the network has the whole number
+	delivered bool // the network has the whole number, or the line has taken the call
 
 	began, answered time.Time
 }
@@ -55,6 +55,7 @@ func (l *line) take(leg services.Leg, c *call) {
 	l.calls[leg] = c
 	l.audio.Attach(c.Media())
 	l.log.Info("call began", "incoming", c.incoming)
+	c.delivered = c.incoming
 	l.notifyBegun(c)
 }
 

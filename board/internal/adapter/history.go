@@ -17,7 +17,7 @@ type Call struct {
 	// it: a withheld one is not kept.
 	Party     string
 	Began     time.Time
-	Delivered bool // of an outgoing call: the network has the whole number
+	Delivered bool // the network has the whole number, or the telephone was alerted
 	Answered  bool
 	Duration  time.Duration // since the answer
 
@@ -38,6 +38,7 @@ type Totals struct {
 
 	// RTP packets, as in [media.Stats].
 	Sent, Received, Lost, Discarded, Foreign, Invalid uint64
+	BytesSent, BytesReceived, Overruns, Underruns     uint64
 
 	Frames, LateFrames       uint64
 	PortFailures, PortFaults uint64 // those that closed the port, and those that it got over
@@ -101,6 +102,10 @@ func (t *Totals) add(c Call) {
 	t.Discarded += s.Discarded
 	t.Foreign += s.Foreign
 	t.Invalid += s.Invalid
+	t.BytesSent += s.BytesSent
+	t.BytesReceived += s.BytesReceived
+	t.Overruns += s.Overruns
+	t.Underruns += s.Underruns
 }
 
 func (c *call) describe() Call {

@@ -12,6 +12,7 @@ import (
 // Status is a copy of what the control loop knows at one moment.
 type Status struct {
 	Config    *config.Config
+	UserAgent string
 	Uptime    time.Duration
 	Registrar time.Time // the time by its clock; zero if it has not said
 	SIP       sip.Counters
@@ -51,7 +52,7 @@ type Service struct {
 // Status returns the state of every line.
 func (a *Adapter) Status() (s Status, err error) {
 	err = a.do(func() error {
-		s = Status{Config: a.config, Uptime: time.Since(a.started), SIP: a.agent.Counters()}
+		s = Status{Config: a.config, UserAgent: a.agentConfig(a.config).UserAgent, Uptime: time.Since(a.started), SIP: a.agent.Counters()}
 		if !a.clock.date.IsZero() {
 			s.Registrar = a.clock.date.Add(time.Since(a.clock.heard))
 		}

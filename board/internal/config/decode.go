@@ -14,17 +14,18 @@ import (
 // A decoder fills a Config from an outline, and gathers every fault.
 type decoder struct {
 	*outline
-	config  *Config
-	given   map[string]entry
-	keys    map[string]Key // every key that this file may have, by full name
-	names   []string       // the same, in order
-	drivers []string
-	makers  map[string]func() Table // of those drivers that have a table
+	config    *Config
+	given     map[string]entry
+	keys      map[string]Key      // every key that this file may have, by full name
+	names     []string            // the same, in order
+	elsewhere map[string][]string // the keys of other profiles, with those profiles
+	drivers   []string
+	makers    map[string]func() Table // of those drivers that have a table
 }
 
 func decode(o *outline, f File) *decoder {
 	d := &decoder{outline: o, config: &Config{Lines: make([]Line, o.lines)}, given: map[string]entry{}, keys: map[string]Key{}}
-	d.makers = maps.Clone(drivers)
+	d.makers, d.elsewhere = maps.Clone(drivers), map[string][]string{}
 	maps.Copy(d.makers, f.Tables)
 	d.drivers = slices.Compact(slices.Sorted(slices.Values(slices.AppendSeq(slices.Clone(f.Drivers), maps.Keys(d.makers)))))
 	for _, e := range o.entries {
@@ -66,6 +67,7 @@ func (d *decoder) table(table string, keys []Key) {
 	for _, k := range keys {
 		name := join(table, k.Name)
 		if k.Only != nil && !slices.Contains(k.Only, cmp.Or(d.config.Profile, nd1033)) {
+			d.elsewhere[name] = k.Only
 			if _, given := d.given[name]; given {
 				d.fault(name, "it is only for the profile %s; remove it, or change the profile", alternatives(k.Only))
 			}

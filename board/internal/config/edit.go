@@ -13,6 +13,9 @@ func (f File) edit(data []byte, name, value string) ([]byte, error) {
 		return nil, err
 	}
 	k, known := d.keys[name]
+	if only := d.elsewhere[name]; only != nil {
+		return nil, fmt.Errorf("%s: it is only for the profile %s", name, alternatives(only))
+	}
 	if !known {
 		return nil, noSuchKey(name, d.names)
 	}

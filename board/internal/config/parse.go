@@ -154,8 +154,8 @@ func parsePortRange(s string) (PortRange, error) {
 	return r, nil
 }
 
-// calls is how many calls fit: each takes an even port and the next (RFC 3550 11).
-func (r PortRange) calls() int { return (int(r.Last)+1)/2 - (int(r.First)+1)/2 }
+// Calls is how many calls fit: each takes an even port and the next (RFC 3550 11).
+func (r PortRange) Calls() int { return (int(r.Last)+1)/2 - (int(r.First)+1)/2 }
 
 func parseUser(s string) (string, error) {
 	s = closeUp(s)

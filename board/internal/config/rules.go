@@ -12,8 +12,8 @@ func (d *decoder) checkRules() {
 		d.fault(lineTable, "there is none; add a [[line]] table with user, password, driver and device")
 	}
 	if ports := c.Media.Ports; !d.faulty("media.ports") {
-		if ports.calls() < max(1, len(c.Lines)) {
-			d.fault("media.ports", "it has room for %d calls, fewer than the lines; allow six ports for each line", ports.calls())
+		if ports.Calls() < max(1, len(c.Lines)) {
+			d.fault("media.ports", "it has room for %d calls, fewer than the lines; allow six ports for each line", ports.Calls())
 		}
 		if port := c.SIP.Listen.Port(); port >= ports.First && port <= ports.Last {
 			d.fault(d.blame("media.ports", "sip.listen"), "SIP's port %d lies among the media ports; move one of them", port)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/nga-t/ngata/board/internal/console/shell"
+	"github.com/nga-t/ngata/board/internal/tr104"
 )
 
 // table lists the commands in the order in which an engineer needs them.
@@ -126,6 +127,16 @@ func (c *Console) table() shell.Commands {
 			Summary: "check a setting, apply it and save it",
 			Detail: `Keys are like sip.expires and line.1.password. Lists have commas, and "" is empty. ` +
 				"Leave out a password to type it unseen. Calls carry on.",
+		},
+		{
+			Name: "tr104 get", Args: "PATH...", Reports: true, Run: c.getParameters, Complete: c.parameterNames,
+			Summary: "show TR-104 parameters, or subtrees",
+			Detail:  "A subtree's path ends in a dot. " + tr104.Root + " may be left out.",
+		},
+		{
+			Name: "tr104 set", Args: "PATH=VALUE...", Run: c.setParameters, Complete: c.parameterNames, Secret: setsPassword,
+			Summary: "check, apply and save them, all or none",
+			Detail:  "Quote the whole of a word that has spaces. Calls carry on.",
 		},
 		{
 			Name: "reload", Run: c.reload,

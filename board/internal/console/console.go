@@ -18,12 +18,14 @@ import (
 	"github.com/nga-t/ngata/board/internal/config"
 	"github.com/nga-t/ngata/board/internal/console/shell"
 	"github.com/nga-t/ngata/board/internal/journal"
+	"github.com/nga-t/ngata/board/internal/tr104"
 )
 
 // Options are what the console works on.
 type Options struct {
 	Adapter *adapter.Adapter
 	Journal *journal.Journal
+	Tree    *tr104.Tree
 	Version string
 	// Reload and Set change the running configuration, from the file or in
 	// it, and return the keys that changed.
