@@ -34,6 +34,7 @@ func TestFromACloneToACall(t *testing.T) {
 		c.call("Page.navigate", object{"url": url}, nil)
 		c.shows("#guide", "Lift the handset")
 		c.shows("#findings", `Registered as \+441632960001`)
+		c.shows("#account", "ngata ctl -socket "+console)
 		c.click("#show-register")
 		c.shows("#rungs", `REGISTER \+441632960001.*401.*200 OK`)
 		c.click("#show-register")

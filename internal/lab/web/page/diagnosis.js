@@ -39,7 +39,9 @@ async function ask() {
 // showDiagnosis asks again when a registration changes, and when a call begins or ends.
 export function showDiagnosis(latest) {
   view = latest;
-  setText($("#account"), [`Calls go to ${view.own.domain} and are real, 999 included.`, ...(view.own.notes ?? [])].join(" "));
+  const { domain, notes, console: socket } = view.own;
+  const mend = `To change a setting, edit the file and start again${socket && `, or type commands at: ngata ctl -socket ${socket}`}`;
+  setText($("#account"), [`Calls go to ${domain} and are real, 999 included.`, ...(notes ?? []), mend].join(" "));
   const now = JSON.stringify([view.started, view.adapter?.lines.map(line => [line.registered, line.proxy, line.failure, line.calls > 0])]);
   if (now !== circumstances) ask();
   circumstances = now;
