@@ -145,7 +145,7 @@ func elsewhere(server netip.Addr, iface string) bool {
 }
 
 func hasAddress(iface string) bool {
-	link, err := net.InterfaceByName(iface)
+	link, err := linkNamed(iface)
 	if err != nil {
 		return false
 	}
@@ -159,6 +159,6 @@ func hasAddress(iface string) bool {
 // onBroadcastLink tells a neighbour from the whole world, which also needs no
 // gateway over PPP.
 func onBroadcastLink(index int) bool {
-	link, err := net.InterfaceByIndex(index)
+	link, err := linkAt(index)
 	return err == nil && link.Flags&net.FlagBroadcast != 0
 }

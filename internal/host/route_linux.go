@@ -26,7 +26,7 @@ func (system) Route(iface string, to netip.Addr) (Route, error) {
 	if err != nil {
 		return Route{}, err
 	}
-	link, err := net.InterfaceByIndex(path.index)
+	link, err := linkAt(path.index)
 	if err != nil {
 		return Route{}, err
 	}
@@ -43,7 +43,7 @@ func (system) Route(iface string, to netip.Addr) (Route, error) {
 // an interface: it borrows another interface's address, and takes a
 // destination without a route to be on the link.
 func routeThrough(iface string, to netip.Addr) (Route, error) {
-	link, err := net.InterfaceByName(iface)
+	link, err := linkNamed(iface)
 	if err != nil {
 		return Route{}, fmt.Errorf("there is no interface %s", iface)
 	}
