@@ -12,6 +12,9 @@ const (
 	EchoCancel
 	// EchoBypass alters nothing and learns nothing: for modems.
 	EchoBypass
+	// EchoTakeTurns also silences all that is well under what was just played:
+	// for alarms whose two ends never send at once.
+	EchoTakeTurns
 )
 
 var (
@@ -102,11 +105,20 @@ func (e *EchoCanceller) Process(f *Frame, mode EchoMode) {
 	e.measure(h)
 	e.onset.note(h)
 	h.hum.follow(&h.rest.Frame, h.loudestFar)
-	if !cancelled || h.rest.energy > 4*h.near.energy+nearFloor { // better the echo than a wrong path's
-		return
+	if cancelled && h.rest.energy <= 4*h.near.energy+nearFloor { // better the echo than a wrong path's
+		e.suppressor.process(h, mode == EchoSuppress)
+		*f = h.rest.Frame
 	}
-	e.suppressor.process(h, mode == EchoSuppress)
-	*f = h.rest.Frame
+	if mode == EchoTakeTurns {
+		h.yield(f)
+	}
+}
+
+// yield silences a frame that could be what is left of an echo.
+func (h *hearing) yield(f *Frame) {
+	if left := f.energy(); left > farFloor && alone(left, h.loudestFar) {
+		*f = Frame{}
+	}
 }
 
 // A hearing is one frame's sound, before and after the best path.

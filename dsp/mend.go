@@ -41,11 +41,8 @@ func Mend(sound []int16, from, to int, tonesOnly bool) bool {
 		return false
 	}
 	var onward, back shore
-	if onward.reach(before, len(gap)); tonesOnly && !onward.tone && !onward.silent {
-		return false
-	}
-	if len(after) < shortestLesson {
-		if tonesOnly {
+	if onward.reach(before, len(gap)); len(after) < shortestLesson {
+		if tonesOnly && !onward.tone && !onward.stopped {
 			return false
 		}
 		copy(gap, onward.sound[:])
@@ -53,13 +50,14 @@ func Mend(sound []int16, from, to int, tonesOnly bool) bool {
 	}
 	var reversed [MendMargin]int16
 	slices.Reverse(reversed[:copy(reversed[:], after)])
-	if back.reach(reversed[:len(after)], len(gap)); tonesOnly && !back.tone && (!back.silent || onward.silent) {
-		return false
-	}
+	back.reach(reversed[:len(after)], len(gap))
 	slices.Reverse(back.sound[:len(gap)+landing])
 
-	early, late := onward.sound[:len(gap)], back.sound[landing:][:len(gap)]
-	switch lasts, began := lands(onward.sound[len(gap):], after[:landing]), lands(back.sound[:], before[len(before)-landing:]); {
+	lasts, began := lands(onward.sound[len(gap):], after[:landing]), lands(back.sound[:], before[len(before)-landing:])
+	tones := onward.tone && (lasts || back.tone || back.silent) || back.tone && (began || onward.silent) || onward.stopped && back.silent
+	switch early, late := onward.sound[:len(gap)], back.sound[landing:][:len(gap)]; {
+	case tonesOnly && !tones:
+		return false
 	case lasts && began:
 		blend(gap, early, late, 0, len(gap))
 	case lasts:
@@ -75,13 +73,17 @@ func Mend(sound []int16, from, to int, tonesOnly bool) bool {
 // A shore is one side of a gap, carried on across it.
 type shore struct {
 	sound        [MendSpan + landing]int16
-	silent, tone bool
+	tone, silent bool
+	stopped      bool // it is silent, and was loud a moment before
 }
 
 // reach takes the sound that leads up to the gap.
 func (s *shore) reach(x []int16, gap int) {
 	const predictable, fading = -24 * decibel, 2 * decibel
-	if s.silent = meanPower(x[len(x)-shortestLesson:]) < mendFloor; s.silent {
+	const abrupt, halfCycle = 25 * decibel, 4 // of 1 kHz: no loud tone is so faint for so long
+	earlier, last := meanPower(x), meanPower(x[len(x)-halfCycle:])
+	s.stopped = last < mendFloor && last < earlier-abrupt
+	if s.silent = s.stopped || meanPower(x[len(x)-shortestLesson:]) < mendFloor; s.silent {
 		return
 	}
 	p := learnEnd(x)
