@@ -2,6 +2,7 @@ package adapter
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/nga-t/ngata/services"
@@ -44,8 +45,18 @@ func (l *line) dial(d services.Dial) {
 		target.Continues = l.ended
 	}
 	l.take(d.Leg, &call{Call: l.network.Dial(target), dialled: cmp.Or(d.Digits, d.Service), emergency: d.Emergency, began: time.Now()})
-	if d.Emergency {
+	if l.expectAlarm(l.calls[d.Leg]); d.Emergency {
 		l.notifyCall("emergency", l.calls[d.Leg])
+	}
+}
+
+// expectAlarm puts a call in alarm mode if the number dialled so far is an alarm
+// centre's, with or without its area code or a prefix such as 141.
+func (l *line) expectAlarm(c *call) {
+	p := l.adapter.sounds.profile
+	inFull := func(number string) string { return p.WithAreaCode(l.config.AreaCode, number) }
+	if slices.ContainsFunc(p.WithPrefixes(l.config.AlarmNumbers), func(n string) bool { return inFull(n) == inFull(c.dialled) }) {
+		l.audio.ExpectAlarm(c.Media())
 	}
 }
 

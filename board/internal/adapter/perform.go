@@ -18,6 +18,7 @@ func (l *line) perform(action services.Action) {
 	case services.SendDigit:
 		l.calls[a.Leg].dialled += string(a.Key)
 		l.calls[a.Leg].AddDigits(string(a.Key))
+		l.expectAlarm(l.calls[a.Leg])
 	case services.Alert:
 		l.take(a.Leg, l.offered)
 		if a.Waits {

@@ -31,6 +31,7 @@ func sipConfig(c *config.Config, userAgent string) sip.Config {
 		MediaDSCP:      c.Media.DSCP,
 		FirstMediaPort: c.Media.Ports.First,
 		LastMediaPort:  c.Media.Ports.Last,
+		Redundancy:     c.Media.Redundancy,
 		RelayDTMF:      c.Media.DTMF == config.RFC4733,
 		UserAgent:      userAgent,
 	}

@@ -78,6 +78,14 @@ func (b *bridge) alarm() bool {
 	return slices.ContainsFunc(b.legs, func(l *leg) bool { return l.joined && l.alarm })
 }
 
+func (b *bridge) carry(machine dsp.Machine, altered bool) {
+	for _, l := range b.legs {
+		if l.joined {
+			l.stream.Carry(machine, altered)
+		}
+	}
+}
+
 func (b *bridge) setEchoLoss(dB float64) {
 	for _, l := range b.legs {
 		if l.joined {

@@ -24,11 +24,9 @@ func (l *Loop) step() {
 		*microphone = dsp.Frame{}
 	}
 	l.bridge.send(microphone, key, !l.alarmMode())
-	if data := l.bridge.talking() && l.transparent(); !l.carriesData.Swap(data) && data {
-		l.events.put(Event{Kind: DataBegan})
-	}
 
-	l.speak(earpiece)
+	interrupted := l.speak(earpiece)
+	l.noteData(interrupted || l.line.Muted())
 	l.line.Drive(&l.drive)
 	if d := l.line.Shown(); d != nil {
 		l.events.put(Event{Kind: Shown, Display: d})
@@ -64,7 +62,7 @@ func (l *Loop) listen(microphone, farEnd *dsp.Frame) dsp.KeyReport {
 	if l.mute.clicking() {
 		*microphone = dsp.Frame{}
 	}
-	if l.mode == dsp.Voice {
+	if l.gainsApply() {
 		l.fromLine.Apply(microphone)
 	}
 	l.pulseKey.sound(microphone)
@@ -94,8 +92,8 @@ func (l *Loop) reportKey(key dsp.KeyReport) {
 	}
 }
 
-// speak adds our own sounds to the far end's.
-func (l *Loop) speak(earpiece *dsp.Frame) {
+// speak adds our own sounds to the far end's, and reports whether there were any.
+func (l *Loop) speak(earpiece *dsp.Frame) bool {
 	audible, ended := l.sounds.render(earpiece)
 	if audible {
 		l.mute.forEcho()
@@ -103,35 +101,18 @@ func (l *Loop) speak(earpiece *dsp.Frame) {
 	if ended {
 		l.events.put(Event{Kind: SoundEnded, Tag: l.sounds.tag})
 	}
-	if l.mode == dsp.Voice {
+	if l.gainsApply() {
 		l.toLine.Apply(earpiece)
 	}
-}
-
-func (l *Loop) forgetData() {
-	l.detector.Reset()
-	l.mode = dsp.Voice
-}
-
-func (l *Loop) alarmMode() bool { return l.settings.AlarmMode || l.bridge.alarm() }
-
-func (l *Loop) transparent() bool { return l.mode != dsp.Voice || l.alarmMode() }
-
-func (l *Loop) echoMode() dsp.EchoMode {
-	switch {
-	case l.mode == dsp.DataWithReversals, l.mute.clicking(): // an open loop has another echo, not to be learnt
-		return dsp.EchoBypass
-	case l.transparent():
-		return dsp.EchoCancel
-	}
-	return dsp.EchoSuppress
+	return audible
 }
 
 // noteEchoLoss tells the streams, once a second, what the far end gets back.
 func (l *Loop) noteEchoLoss() {
-	if l.frames.Load()%(dsp.Rate/dsp.FrameSize) != 0 {
+	if l.sinceEchoLoss++; l.sinceEchoLoss < dsp.Rate/dsp.FrameSize {
 		return
 	}
+	l.sinceEchoLoss = 0
 	if loss, known := l.canceller.Loss(); known {
 		l.bridge.setEchoLoss(loss - l.settings.GainToLine - l.settings.GainFromLine)
 	}

@@ -35,6 +35,7 @@ type Loop struct {
 	monitoring bool
 
 	canceller        *dsp.EchoCanceller
+	sinceEchoLoss    int // frames
 	toLine, fromLine dsp.Gain
 	keys             keyFinder
 	pulseKey         pulseKey

@@ -39,6 +39,10 @@ type callReport struct {
 	MOS        float64 `json:"mos"`
 	Data       bool    `json:"transparent"`
 
+	Redundancy bool   `json:"redundancy"` // RFC 2198 was agreed
+	Recovered  uint64 `json:"packets_recovered"`
+	machineReport
+
 	Far *farReport `json:"far_end,omitempty"` // absent until it has sent RTCP
 }
 
@@ -76,6 +80,7 @@ func callOf(line int, c adapter.Call, zone *time.Location) callReport {
 		Sent: m.Sent, Received: m.Received, Loss: round(100 * m.Loss), Jitter: inMilliseconds(m.Jitter),
 		RoundTrip: inMilliseconds(m.RoundTrip), EchoLoss: round(m.EchoLoss), MOS: round(m.MOS), Data: m.Transparent,
 	}
+	r.Redundancy, r.Recovered, r.machineReport = m.Redundancy, m.Recovered, machineOf(m.Data)
 	if c.Incoming {
 		r.Direction = "in"
 	}
@@ -114,6 +119,9 @@ func (c callReport) Print(w io.Writer) {
 	fmt.Fprint(w, shell.Wrap(c.Began.Format("Jan _2 15:04:05  "), fmt.Sprintf("line %d %s %s, %s, %s", c.Line, direction, c.Number, length, c.ending())))
 	if c.Codec != "" {
 		fmt.Fprint(w, shell.Wrap(fmt.Sprintf("%17s", ""), c.quality()))
+	}
+	if c.Received > 0 && c.Frames > 0 {
+		fmt.Fprint(w, shell.Wrap(fmt.Sprintf("%17s", ""), c.verdict()))
 	}
 }
 
