@@ -1,0 +1,86 @@
+//go:build bench
+
+package audio_test
+
+import (
+	"flag"
+	"fmt"
+	"hash/crc32"
+	"math/rand/v2"
+	"os"
+	"testing"
+	"testing/synctest"
+	"text/tabwriter"
+	"time"
+
+	"github.com/nga-t/ngata/internal/lab/machine"
+)
+
+var alarmCalls = flag.Int("calls", 200, "calls in each of an alarm's cells of the matrix; other machines make a fifth as many")
+
+// A column is a network, and the percentage of calls on it that must be perfect.
+type column struct {
+	name           string
+	path           path
+	alarms, others int
+}
+
+var columns = []column{
+	{"Clean", path{}, 99, 95},
+	{"20 ms jitter", path{jitter: 20 * time.Millisecond}, 99, 95},
+	{"100 ppm", path{ppm: 100}, 99, 95},
+	{"1 % loss", path{loss: 0.01}, 95, 0},
+	{"With redundancy", path{loss: 0.01, redundancy: 2}, 99, 95},
+}
+
+// TestMatrix prints how many calls of each kind, on each network, were perfect
+// at the first try.
+func TestMatrix(t *testing.T) {
+	table := tabwriter.NewWriter(os.Stdout, 0, 0, 3, ' ', 0)
+	defer table.Flush()
+	fmt.Fprint(table, "\nPerfect at the first try")
+	for _, c := range columns {
+		fmt.Fprint(table, "\t", c.name)
+	}
+	for _, kind := range machine.Kinds {
+		fmt.Fprint(table, "\n", kind.Name)
+		for _, c := range columns {
+			calls, target := *alarmCalls/5, c.others
+			if kind.Alarm {
+				calls, target = *alarmCalls, c.alarms
+			}
+			fmt.Fprint(table, "\t", cell(t, kind, c, calls, target))
+		}
+	}
+	// Only so long a call drifts further than the buffer can hold.
+	long := machine.V22bis("V.22bis, 15 minutes", 15*time.Minute)
+	fmt.Fprint(table, "\n", long.Name, "\t\t\t", cell(t, long, columns[2], 2, 100), "\t\t\n\n")
+}
+
+func cell(t *testing.T, kind machine.Kind, c column, calls, target int) (text string) {
+	name := kind.Name + "/" + c.name
+	t.Run(name, func(t *testing.T) {
+		perfect, folder := 0, t.TempDir()
+		for n := range calls {
+			random := rand.New(rand.NewPCG(uint64(crc32.ChecksumIEEE([]byte(name))), uint64(n)))
+			call, err := kind.New(random, folder)
+			if err != nil {
+				t.Fatal(err)
+			}
+			// Every eight calls go through each mixture of these.
+			p := c.path
+			p.alarmMode, p.events, p.packetTime = n&1 != 0, n&2 != 0, time.Duration(10+n&4/4*10)*time.Millisecond
+			synctest.Test(t, func(t *testing.T) { p.connect(t, random, call, kind.Longest) })
+			if err := call.Finish(); err == nil {
+				perfect++
+			} else if target > 0 {
+				t.Logf("call %d (alarm mode %v, events %v, %v): %v", n, p.alarmMode, p.events, p.packetTime, err)
+			}
+		}
+		if text = fmt.Sprint(perfect, "/", calls); 100*perfect < target*calls {
+			text += " MISSED"
+			t.Errorf("%d of %d calls were perfect; the target is %d %%", perfect, calls, target)
+		}
+	})
+	return text
+}
