@@ -24,9 +24,12 @@ HAVE_LINTER = $(LINTER) version 2>/dev/null | grep -qF 'version $(LINTER_VERSION
 # $(call need,COMMAND,DEBIAN PACKAGE)
 need = @command -v $(1) >/dev/null || { echo "make $@ needs $(1): apt-get install $(2)" >&2; exit 1; }
 
-PLATFORMS = armv7 arm64 mipsle amd64
+PLATFORMS = armv5 armv6 armv7 arm64 mips mipsle amd64
+armv5  = GOARCH=arm GOARM=5
+armv6  = GOARCH=arm GOARM=6
 armv7  = GOARCH=arm GOARM=7
 arm64  = GOARCH=arm64 GOARM64=v8.0
+mips   = GOARCH=mips GOMIPS=softfloat
 mipsle = GOARCH=mipsle GOMIPS=softfloat
 amd64  = GOARCH=amd64 GOAMD64=v1
 
@@ -59,18 +62,26 @@ dist/ngata-linux-%: FORCE
 	GOOS=linux $($*) $(BUILD) -o $@ ./cmd/ngata
 
 DEBIAN = dist/ngata-armhf.deb dist/ngata-arm64.deb dist/ngata-amd64.deb
+ARCHIVES = $(PLATFORMS:%=dist/ngata-$(VERSION)-%.tar.gz)
 export SOURCE_DATE_EPOCH ?= $(shell git log -1 --format=%ct 2>/dev/null || echo 0)
 
-dist: cross $(DEBIAN)
+dist: cross $(DEBIAN) $(ARCHIVES)
 	echo $(VERSION) >dist/VERSION
-	cd dist && sha256sum $(PLATFORMS:%=ngata-linux-%) $(notdir $(DEBIAN)) >SHA256SUMS
+	cd dist && sha256sum $(PLATFORMS:%=ngata-linux-%) $(notdir $(DEBIAN) $(ARCHIVES)) >SHA256SUMS
 
-dist/ngata-armhf.deb: dist/ngata-linux-armv7
+dist/paperwork: FORCE
+	rm -rf $@ && go run ./board/packaging/paperwork $(VERSION) $@
+
+$(ARCHIVES): dist/ngata-$(VERSION)-%.tar.gz: dist/ngata-linux-% dist/paperwork
+	board/packaging/archive $^ $@
+
+# Raspberry Pi OS calls itself armhf on the ARMv6 of a Pi Zero too.
+dist/ngata-armhf.deb: dist/ngata-linux-armv6
 dist/ngata-arm64.deb: dist/ngata-linux-arm64
 dist/ngata-amd64.deb: dist/ngata-linux-amd64
-$(DEBIAN): dist/ngata-%.deb:
+$(DEBIAN): dist/ngata-%.deb: dist/paperwork
 	$(call need,dpkg-deb,dpkg)
-	board/packaging/debian/build $< $* $(VERSION) $@
+	board/packaging/debian/build $(filter dist/ngata-linux-%,$^) $< $* $(VERSION) $@
 
 # Builds it all again in another folder, with an empty cache and another umask.
 reproducible: dist

@@ -83,6 +83,7 @@ func Start(configFile string, o Options) (*Adapter, error) {
 	if o.Host == nil {
 		o.Host = host.System()
 	}
+	makeRunFolder(c)
 	a := &Adapter{file: file, journal: journal.New(o.Log)}
 	a.journal.SetLevel(c.Log.Level)
 	log := a.journal.Logger()

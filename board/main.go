@@ -10,8 +10,6 @@ import (
 	"syscall"
 )
 
-const defaultConfig = "/etc/ngata.toml"
-
 const usage = `Usage:
   ngata run [-config FILE]               run the adapter, logging to stderr
   ngata check [-config FILE]             show the settings, or what is wrong
@@ -19,7 +17,8 @@ const usage = `Usage:
   ngata ctl [-socket PATH] [COMMAND...]  use the console; try "ngata ctl help"
   ngata version
 
-FILE is ` + defaultConfig + ` and PATH ` + DefaultSocket + ` unless given.
+FILE is ` + defaultConfig + `, or failing that ` + packagedConfig + `.
+PATH is ` + DefaultSocket + `, or failing that ` + packagedSocket + `.
 `
 
 // A usageError is a fault in the command line.
@@ -51,16 +50,16 @@ func (o Options) dispatch(args []string) error {
 	var command func() error
 	switch args[0] {
 	case "run":
-		file := flags.String("config", defaultConfig, "")
+		file := flags.String("config", usualOr(defaultConfig, packagedConfig), "")
 		command = func() error { return o.run(*file) }
 	case "check":
-		file := flags.String("config", defaultConfig, "")
+		file := flags.String("config", usualOr(defaultConfig, packagedConfig), "")
 		command = func() error { return Check(*file, os.Stdout, o) }
 	case "safe":
-		file := flags.String("config", defaultConfig, "")
+		file := flags.String("config", usualOr(defaultConfig, packagedConfig), "")
 		command = func() error { return MakeSafe(*file, o) }
 	case "ctl":
-		socket := flags.String("socket", DefaultSocket, "")
+		socket := flags.String("socket", usualOr(DefaultSocket, packagedSocket), "")
 		command = func() error { return Control(*socket, os.Stdin, os.Stdout, flags.Args()...) }
 	case "version", "-version", "--version":
 		command = printVersion

@@ -51,6 +51,7 @@ func (a *Adapter) edit(compose func(*config.Draft) error) error {
 }
 
 func (a *Adapter) apply(c *config.Config) (changed []string, err error) {
+	makeRunFolder(c)
 	if err := a.console.Vet(c); err != nil {
 		return nil, err
 	}
