@@ -3,8 +3,9 @@ package alsa
 import (
 	"math"
 	"runtime"
-	"strings"
 	"unsafe"
+
+	"github.com/nga-t/ngata/slic/internal/chardev"
 )
 
 // This file mirrors the kernel's interface, sound/asound.h. Go's int and uint
@@ -79,11 +80,10 @@ type requests struct {
 var request = requestsFor(runtime.GOARCH)
 
 func requestsFor(arch string) requests {
-	var none, in, out uintptr = 0, 1 << 30, 2 << 30
-	if strings.HasPrefix(arch, "mips") || strings.HasPrefix(arch, "ppc") {
-		none, in, out = 1<<29, 4<<29, 2<<29
+	const none, in, out = 0, chardev.In, chardev.Out
+	number := func(d chardev.Direction, n byte, size uintptr) uintptr {
+		return uintptr(chardev.Request(arch, d, 'A', n, int(size/4)))
 	}
-	number := func(direction, n, size uintptr) uintptr { return direction | size<<16 | 'A'<<8 | n }
 	const long = unsafe.Sizeof(0)
 	return requests{
 		refine:   number(in|out, 0x10, unsafe.Sizeof(hardwareParams{})),

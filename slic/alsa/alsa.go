@@ -2,7 +2,7 @@
 // or one slot of a TDM bus, as a [slic.PCM]. It speaks to the Linux kernel
 // directly, so it needs no C library and no configuration file.
 //
-// Of ngata it imports only slic and dsp.
+// Of ngata it imports only slic, chardev and dsp.
 package alsa
 
 import (

@@ -70,7 +70,7 @@ func (p *port) start(number int) error {
 		refused("setting the cadence", c.Control(request.cadence, (&cadence{endless, 1})[:])),
 		p.rest(),
 	)
-	c.set(request.toneDetect, 0) // a card with a DTMF detector may mute the keys; most have none
+	_ = c.set(request.toneDetect, 0) // a card with a DTMF detector may mute the keys; most have none
 
 	// Only a card's own driver has these two, and not each has both.
 	if p.polarity = slic.FeedNormal; c.set(request.polarity, 0) != 0 {
@@ -114,11 +114,10 @@ func (p *port) inspect(number int) error {
 	}
 	// DAHDI will not ring without a tone zone. Only starting a tone tells
 	// whether it has one.
-	defer p.channel.set(request.tone, toneNone)
 	if p.channel.set(request.tone, toneDial) == syscall.ENODATA {
 		return errors.New("it cannot ring without a tone zone; run dahdi_cfg, which loads one")
 	}
-	return nil
+	return refused("stopping the tone", p.channel.set(request.tone, toneNone))
 }
 
 var errAlarm = errors.New("its span is in alarm; dahdi_scan says which")

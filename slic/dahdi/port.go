@@ -112,7 +112,7 @@ func (p *port) signal(d *slic.Drive) error {
 	case want == ringing:
 		return p.ring()
 	case soundNeeded && p.leased == 0:
-		p.channel.set(request.onHookSound, leaseMillis) // a lost display is no reason to lose the call
+		_ = p.channel.set(request.onHookSound, leaseMillis) // a lost display is no reason to lose the call
 		p.leased = leaseFrames
 	}
 	return nil
@@ -153,7 +153,7 @@ func (p *port) setPolarity(feed slic.Feed) {
 	if feed == slic.FeedReversed {
 		reversed = 1
 	}
-	p.channel.set(request.polarity, reversed)
+	_ = p.channel.set(request.polarity, reversed)
 	p.polarity, p.leased = feed, 0
 }
 

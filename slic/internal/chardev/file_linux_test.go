@@ -32,9 +32,9 @@ func TestTheSystemCalls(t *testing.T) {
 		t.Errorf("waiting gave %q, %v", p[:n], errno)
 	}
 	allocations := testing.AllocsPerRun(10, func() {
-		d.Write(p[:3])
-		d.Control(unix.TIOCINQ, queued)
-		d.Read(p, true)
+		_, _ = d.Write(p[:3])
+		_ = d.Control(unix.TIOCINQ, queued)
+		_, _ = d.Read(p, true)
 	})
 	if allocations != 0 || queued[0] != 3 {
 		t.Errorf("%v allocations, and %d bytes were queued", allocations, queued[0])

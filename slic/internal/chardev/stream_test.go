@@ -32,8 +32,10 @@ func (m *mirror) Exchange(d *slic.Drive, s *slic.Sense) {
 func stream(t *testing.T) (*chardev.Stream, *kernel.Airoha) {
 	m := kernel.NewAiroha(kernel.Si32192, &mirror{})
 	flush := func() syscall.Errno { return m.Control(chardev.Request(arch, 0, 'V', 4, 0), nil) }
-	m.Control(chardev.Request(arch, chardev.In, 'V', 3, 1), []int32{1}) // standby
-	flush()
+	const standby = 1
+	if m.Control(chardev.Request(arch, chardev.In, 'V', 3, 1), []int32{standby}) != 0 || flush() != 0 {
+		t.Fatal("the model refused a request")
+	}
 	s, err := chardev.NewStream(m, binary.LittleEndian, 0, flush)
 	if err != nil {
 		t.Fatal(err)
