@@ -9,6 +9,7 @@ import (
 	"io"
 	"net"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -34,6 +35,7 @@ audio_alert aubridge,bell
 audio_path /nonexistent
 module_path /usr/lib/baresip/modules
 module g711.so
+module srtp.so
 module aufile.so
 module aubridge.so
 module alsa.so
@@ -54,8 +56,8 @@ type Softphone struct {
 }
 
 // Baresip starts a softphone and waits until it has registered with a proxy.
-// Its codec is PCMA or PCMU.
-func (r *Rig) Baresip(s Subscriber, proxy, codec string, packetTime time.Duration) *Softphone {
+// Its codec is PCMA or PCMU. Any further parameters are its account's.
+func (r *Rig) Baresip(s Subscriber, proxy, codec string, packetTime time.Duration, more ...string) *Softphone {
 	r.Helper()
 	name, port := fmt.Sprint("baresip", len(r.processes)), 6000+10*len(r.processes)
 	address := "127.0.0.1"
@@ -63,8 +65,8 @@ func (r *Rig) Baresip(s Subscriber, proxy, codec string, packetTime time.Duratio
 		address = host
 	}
 	r.Write(name+"/config", fmt.Sprintf(baresipConfig, r.Path(name), port, port+5, address))
-	r.Write(name+"/accounts", fmt.Sprintf(`<sip:%s@%s>;outbound="sip:%s";auth_pass="%s";audio_codecs=%s;ptime=%d`+"\n",
-		s.Identity(), Domain, proxy, Password, codec, packetTime.Milliseconds()))
+	r.Write(name+"/accounts", fmt.Sprintf(`<sip:%s@%s>;outbound="sip:%s";auth_pass="%s";audio_codecs=%s;ptime=%d%s`+"\n",
+		s.Identity(), Domain, proxy, Password, codec, packetTime.Milliseconds(), strings.Join(more, "")))
 	r.record(s, name+"/voice.wav")
 	b := &Softphone{Subscriber: s, events: make(chan string, 1000), ear: ear.New(func(ear.Heard) {})}
 	go b.listen(r.pipe(name + "/earpiece"))

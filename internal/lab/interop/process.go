@@ -24,6 +24,7 @@ const logTail = 150
 var debianPackages = map[string]string{
 	"baresip": "baresip-core", "dnsmasq": "dnsmasq-base", "sipp": "sip-tester", "ip": "iproute2",
 	"qemu-arm": "qemu-user", "qemu-aarch64": "qemu-user", "qemu-mipsel": "qemu-user",
+	"rtpengine": "rtpengine-daemon", "linphonec": "linphone-cli", "nft": "nftables",
 	"qemu-system-aarch64": "qemu-system-arm",
 }
 

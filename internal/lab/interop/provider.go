@@ -42,15 +42,18 @@ func (s Subscriber) Identity() string { return "+44" + strings.TrimPrefix(s.Numb
 type Proxy struct{ *Process }
 
 // Kamailio starts a proxy. It challenges registrations and subscribers' calls,
-// and sends calls for numbers that are not registered to SIPp.
-func (r *Rig) Kamailio(address string) Proxy {
+// and sends calls for numbers that are not registered to SIPp. Any further
+// arguments are Kamailio's.
+func (r *Rig) Kamailio(address string, more ...string) Proxy {
 	r.Helper()
 	r.Until(func() error { return free(address) }) // a killed proxy's workers take a moment
 	run := r.Path(fmt.Sprint("kamailio", len(r.processes)))
-	p := r.Start("proxy "+address, "kamailio", "-DD", "-E", "-m", "32", "-Y", run, "-l", "udp:"+address,
+	p := r.Start("proxy "+address, "kamailio", append([]string{
+		"-DD", "-E", "-m", "32", "-Y", run, "-l", "udp:" + address,
 		"-f", Root("internal/lab/interop/testdata/kamailio.cfg"),
 		"-A", fmt.Sprintf("DOMAIN=%q", Domain), "-A", fmt.Sprintf("PASSWORD=%q", Password),
-		"-A", fmt.Sprintf("SIPP_PORT=%d", sippPort), "-A", fmt.Sprintf(`SIPP="sip:127.0.0.1:%d"`, sippPort))
+		"-A", fmt.Sprintf("SIPP_PORT=%d", sippPort), "-A", fmt.Sprintf(`SIPP="sip:127.0.0.1:%d"`, sippPort),
+	}, more...)...)
 	p.Logs("ready")
 	return Proxy{p}
 }
@@ -81,7 +84,13 @@ func (p Proxy) Deregisters(s Subscriber) {
 // of priority.
 func (r *Rig) Dnsmasq(proxies ...string) *Process {
 	r.Helper()
-	server := netip.MustParseAddrPort(DNS)
+	p := r.Start("DNS", "dnsmasq", dnsmasqArguments(DNS, proxies...)...)
+	p.Logs("started")
+	return p
+}
+
+func dnsmasqArguments(at string, proxies ...string) []string {
+	server := netip.MustParseAddrPort(at)
 	args := []string{
 		"--no-daemon", "--conf-file=/dev/null", "--no-resolv", "--no-hosts", "--log-queries", "--log-facility=-",
 		"--bind-interfaces", "--listen-address=" + server.Addr().String(), "--local=/" + Domain + "/",
@@ -91,9 +100,7 @@ func (r *Rig) Dnsmasq(proxies ...string) *Process {
 		args = append(args, fmt.Sprintf("--host-record=%s,%v", name, address.Addr()),
 			fmt.Sprintf("--srv-host=_sip._udp.%s,%s,%d,%d", Domain, name, address.Port(), 10*(i+1)))
 	}
-	p := r.Start("DNS", "dnsmasq", args...)
-	p.Logs("started")
-	return p
+	return args
 }
 
 // SIPp plays a scenario of testdata once, behind the primary proxy, as Alice.

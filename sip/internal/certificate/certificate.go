@@ -8,10 +8,8 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"runtime/debug"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 )
 
@@ -48,7 +46,7 @@ func (c *Check) Verify(presented []*x509.Certificate) error {
 		options.Intermediates.AddCert(other)
 	}
 	chains, err := leaf.Verify(options)
-	if err != nil && options.CurrentTime.Before(built()) {
+	if err != nil && options.CurrentTime.Before(written) {
 		options.CurrentTime = earliestNow(presented)
 		chains, err = leaf.Verify(options)
 	}
@@ -61,24 +59,14 @@ func (c *Check) Verify(presented []*x509.Certificate) error {
 	return nil
 }
 
-// built is a time that has certainly passed. A clock that is behind it has not
+// written is a time that has certainly passed. A clock that is behind it has not
 // been set, as on a box that has just started in 1970.
-var built = sync.OnceValue(func() time.Time {
-	written := time.Date(2026, time.January, 1, 0, 0, 0, 0, time.UTC)
-	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, s := range info.Settings {
-			if committed, _ := time.Parse(time.RFC3339, s.Value); s.Key == "vcs.time" && committed.After(written) {
-				return committed
-			}
-		}
-	}
-	return written
-})
+var written = time.Date(2026, time.January, 1, 0, 0, 0, 0, time.UTC)
 
-// earliestNow stands in for a clock that has not been set: it is after we were
-// built, and after the certificates were issued.
+// earliestNow stands in for a clock that has not been set: it is after this was
+// written, and after the certificates were issued.
 func earliestNow(presented []*x509.Certificate) time.Time {
-	now := built()
+	now := written
 	for _, c := range presented {
 		if c.NotBefore.After(now) && c.NotBefore.Before(presented[0].NotAfter) {
 			now = c.NotBefore

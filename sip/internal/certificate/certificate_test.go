@@ -54,7 +54,7 @@ func TestAuthorities(t *testing.T) {
 	verdict(t, "a client's", root.Issue(client), "key usage")
 }
 
-// Virtual time begins in 2000, which is before we were built, as 1970 is.
+// Virtual time begins in 2000, which is as much a clock that is not set as 1970 is.
 func TestDates(t *testing.T) {
 	valid := func(from, to int) authority.Authority {
 		c := authority.Request(domain)
@@ -62,9 +62,9 @@ func TestDates(t *testing.T) {
 		return root.Issue(c)
 	}
 	synctest.Test(t, func(t *testing.T) {
-		verdict(t, "no clock, issued since we were built", valid(2070, 2071), "")
-		verdict(t, "no clock, issued before", valid(2020, 2071), "")
-		verdict(t, "no clock, expired before", valid(2020, 2021), "expired on 2021-03-01")
+		verdict(t, "no clock, issued lately", valid(2070, 2071), "")
+		verdict(t, "no clock, issued long ago", valid(2020, 2071), "")
+		verdict(t, "no clock, expired long ago", valid(2020, 2021), "expired on 2021-03-01")
 		verdict(t, "no clock, another root", authority.New("Their root").For(domain), "unknown authority")
 		time.Sleep(time.Until(time.Date(2060, 1, 1, 0, 0, 0, 0, time.UTC)))
 		verdict(t, "in date", valid(2059, 2061), "")
