@@ -33,7 +33,7 @@ mips   = GOARCH=mips GOMIPS=softfloat
 mipsle = GOARCH=mipsle GOMIPS=softfloat
 amd64  = GOARCH=amd64 GOAMD64=v1
 
-.PHONY: build demo test race lint linter cross dist reproducible interop kernel-test bench soak fuzz install clean FORCE
+.PHONY: build demo test race lint linter cross dist reproducible interop kernel-test bench soak plant fuzz install clean FORCE
 
 build:
 	$(BUILD) -o build/ ./cmd/...
@@ -119,6 +119,11 @@ bench:
 CALLS ?= 100000
 soak:
 	go test -count=1 -timeout 60m -v ./internal/lab/soak -calls $(CALLS)
+
+SEED ?= 1
+FAULTS ?= 40
+plant:
+	go run ./internal/lab/plant -seed $(SEED) -faults $(FAULTS) $(TESTFLAGS)
 
 # Go fuzzes one target at a time. It keeps what fails in the package's testdata.
 # Left to itself, it spends a minute on shrinking each new input of a slow target.

@@ -98,6 +98,11 @@ func (m *Machine) proceed(e Event) {
 		if e.Ringback {
 			m.play(RingbackTone)
 		}
+		if e.Stalled {
+			m.admitStall(e)
+		}
+	case Announced, Expired:
+		m.admitStall(e)
 	default:
 		m.otherwise(e)
 	}

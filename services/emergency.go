@@ -3,6 +3,7 @@ package services
 import (
 	"slices"
 	"strings"
+	"time"
 )
 
 // Emergency numbers are recognised here, apart from the states and the digit
@@ -117,6 +118,23 @@ func (m *Machine) callForHelp(number string) {
 		next = calling
 	}
 	m.call(next, Dial{Digits: number, Emergency: true})
+}
+
+// stallPause is the ringback between one admission and the next.
+const stallPause = 12 * time.Second
+
+// admitStall alternates ringback with the truth, so that a caller who has
+// another telephone is not left believing that this one is ringing through.
+func (m *Machine) admitStall(e Event) {
+	switch {
+	case !m.inEmergency():
+	case e == Announced{}:
+		m.play(RingbackTone)
+		m.startTimer(stallPause)
+	default:
+		m.line.timer = 0
+		m.play(cannotBeConnected)
+	}
 }
 
 func (m *Machine) isEmergency(number string) bool {

@@ -53,10 +53,12 @@ type (
 		UseHeld bool // use-held-resource (F.5)
 	}
 	// Progress says that the number is complete and whether the user should
-	// hear our own ringback rather than the network (A.1.6).
+	// hear our own ringback rather than the network (A.1.6). Stalled means that
+	// an emergency call is still being tried, but has long got through nowhere.
 	Progress struct {
 		Leg      Leg
 		Ringback bool
+		Stalled  bool
 	}
 	// Answered is the far end answering our call.
 	Answered struct{ Leg Leg }

@@ -92,8 +92,7 @@ func (m *Machine) tightCalling(e Event) {
 	case Digit:
 		m.furtherDigit(e)
 	case Expired: // E.2.5 flow 10
-		m.release(m.current)
-		m.inform(noReply)
+		m.giveUp(m.inform)
 	case Ended:
 		if m.state == proceeding {
 			m.do(Break{}) // E.2.10.1 flow 9
@@ -129,17 +128,26 @@ func (m *Machine) furtherDigit(d Digit) {
 }
 
 // awaitAnswer starts the no-reply timer, which further progress leaves running.
-// An emergency call is never given up.
 func (m *Machine) awaitAnswer(s state, e Progress) {
 	running := m.line.timer
-	if m.state != s {
+	if m.state != s || m.inEmergency() {
 		running = 0
 	}
 	m.shift(s)
 	m.proceed(e)
-	if m.line.timer = running; running == 0 && !m.legs[m.current].emergency {
+	if m.line.timer = running; running == 0 && !m.inEmergency() {
 		m.startTimer(m.settings.Timers.Ringing)
 	}
+}
+
+// giveUp ends a call that nobody has answered, unless it is an emergency.
+func (m *Machine) giveUp(tell func(Sound)) {
+	if m.inEmergency() {
+		m.admitStall(Expired{})
+		return
+	}
+	m.release(m.current)
+	tell(noReply)
 }
 
 // extend takes the end of a call whose number was too short, and reports

@@ -181,8 +181,7 @@ func (m *Machine) tightEnquiryCalling(e Event) {
 	case Redirected:
 		m.first = e.Leg
 	case Expired: // E.2.6 flow 18
-		m.release(m.current)
-		m.failEnquiry(noReply)
+		m.giveUp(m.failEnquiry)
 	case Ended:
 		if e.Leg == m.current && !m.extend(e, enquiryDialling, enquiryCalling) {
 			m.failEnquiry(m.soundFor(e))

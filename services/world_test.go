@@ -59,7 +59,8 @@ func (w *world) conversing() bool {
 // hasRoom reports whether another call can be made without giving one up or holding it.
 func (w *world) hasRoom() bool {
 	a, b := w.calls[0], w.calls[1]
-	return w.tight() || !(a.exists && b.exists) && !(a.answered && !a.onHold) && !(b.answered && !b.onHold)
+	taken := a.exists && b.exists || a.answered && !a.onHold || b.answered && !b.onHold
+	return w.tight() || !taken
 }
 
 // events lists everything that could happen next.
@@ -99,9 +100,11 @@ func (c call) events(l Leg) []Event {
 		return []Event{Ended{Leg: l}, Changed{l}, ChangeFailed{l, false}, ChangeFailed{l, true}}
 	case c.answered || c.incoming:
 		return []Event{Ended{Leg: l}}
+	case c.emergency:
+		return []Event{Progress{l, true, false}, Progress{l, false, false}, Progress{l, true, true}, Answered{l}, Ended{Leg: l, Cause: NoResource}}
 	}
 	return []Event{
-		Progress{l, true}, Progress{l, false}, Answered{l},
+		Progress{l, true, false}, Progress{l, false, false}, Answered{l},
 		refusal(l, 486), refusal(l, 404), refusal(l, 407), Ended{Leg: l, Cause: Incomplete},
 	}
 }
@@ -150,7 +153,7 @@ func (w *world) strays() []Event {
 			strays = append(strays, Changed{l}, ChangeFailed{l, true})
 		}
 		if !c.exists || c.answered || c.incoming {
-			strays = append(strays, Answered{l}, Progress{l, true})
+			strays = append(strays, Answered{l}, Progress{l, true, false})
 		}
 	}
 	return strays
@@ -357,7 +360,7 @@ func (w *world) check() error {
 			return errors.New("a call does not ring")
 		case c.exists && !talking && !moving:
 			return errors.New("a party is stranded")
-		case c.emergency && (w.signal != NoSignal || !w.joined[l] || w.timing || w.collecting):
+		case c.emergency && (w.signal != NoSignal || !w.joined[l] || w.collecting || c.answered && (w.timing || w.sound != Silence)):
 			return errors.New("an emergency call is disturbed")
 		}
 	}

@@ -20,9 +20,10 @@ type Line struct {
 	nextDisplay, nextLamp *Display
 	// answerDue is the frames in which a key may still be an acknowledgement.
 	answerDue int
-	// hush is the frames of muting that an abandoned alert tone leaves behind.
-	hush  int
-	shown *Display // whose message ended in the last frame
+	// An abandoned display leaves frames of muting for its acknowledgement, and
+	// then the telephone takes no other until it has stopped waiting for this one.
+	hush, recovery int
+	shown          *Display // whose message ended in the last frame
 
 	reversed  bool // by Reverse
 	flipped   bool // by caller display, on top of that
@@ -172,6 +173,9 @@ func (l *Line) abandonDisplay() {
 	if l.sender.purpose == inCall && (l.sender.at(alert) || l.sender.at(awaitAnswer)) { // the telephone may answer all the same
 		l.answerDue, l.hush = frames(lateAnswer), frames(answerTime+l.path.lag)
 	}
+	if l.sender.purpose == inCall && !l.sender.at(awaitBurst) {
+		l.recovery = frames(lateAnswer)
+	}
 	l.sender = sender{}
 }
 
@@ -179,7 +183,7 @@ func (l *Line) abandonDisplay() {
 // while a display is being sent, and otherwise leaves it.
 func (l *Line) Drive(d *Drive) {
 	d.Feed, d.Ringing = FeedNone, false
-	l.shown, l.hush = nil, max(l.hush-1, 0)
+	l.shown, l.hush, l.recovery = nil, max(l.hush-1, 0), max(l.recovery-1, 0)
 	if l.breakLeft > 0 {
 		l.breakLeft--
 	} else {
@@ -223,6 +227,7 @@ func (l *Line) signal(d *Drive) {
 
 func (l *Line) startWaitingDisplay() {
 	switch {
+	case l.recovery > 0 && l.hook.lifted:
 	case l.nextDisplay != nil && l.hook.lifted:
 		l.sender, l.nextDisplay = l.path.sender(l.nextDisplay, inCall, nil), nil
 	case l.nextDisplay != nil:

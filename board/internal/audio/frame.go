@@ -49,7 +49,7 @@ func (l *Loop) watchHook() {
 			l.forgetData()
 			l.events.put(Event{Kind: OnHook})
 		case slic.Recall:
-			l.events.put(Event{Kind: Recall, Break: e.Break})
+			l.recall(e.Break)
 		case slic.PulseDigit:
 			l.pulsed(e)
 		}
@@ -84,12 +84,6 @@ func (l *Loop) listen(microphone, farEnd *dsp.Frame) dsp.KeyReport {
 		return dsp.KeyReport{}
 	}
 	return key
-}
-
-func (l *Loop) reportKey(key dsp.KeyReport) {
-	if l.collecting() || l.monitoring {
-		l.events.put(Event{Kind: Digit, Key: key.Key, Level: key.Level, ForShow: !l.collecting()})
-	}
 }
 
 // speak adds our own sounds to the far end's, and reports whether there were any.

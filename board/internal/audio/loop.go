@@ -38,6 +38,7 @@ type Loop struct {
 	sinceEchoLoss    int // frames
 	toLine, fromLine dsp.Gain
 	keys             keyFinder
+	hurried          hurried
 	pulseKey         pulseKey
 	detector         dsp.DataDetector
 	mode             dsp.DataMode

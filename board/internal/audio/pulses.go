@@ -32,7 +32,7 @@ func (l *Loop) pulsed(e slic.Event) {
 	case l.collecting():
 		l.events.put(digit)
 	case digit.LikeRecall(l.settings.Timing):
-		l.events.put(Event{Kind: Recall, Break: e.Break})
+		l.recall(e.Break)
 	default:
 		l.pulseKey.press(e.Key)
 	}
