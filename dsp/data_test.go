@@ -197,6 +197,7 @@ func TestMachinesAreToldApart(t *testing.T) {
 			"Baudot, off pitch":         {keyed(1345, 1730, 50, 500*perMs, typed(rng, 5)), TextphoneBaudot},
 			"a low handshake":           {alarmHandshake(1360, 2235), Alarm},
 			"a high handshake":          {alarmHandshake(1440, 2365), Alarm},
+			"a handshake with an echo":  {alarmHandshake(1400, 2300).plus(quiet(175 * perMs).then(sinusoid(1400, -30, 0, 20*perMs))), Alarm},
 			"a handshake with two gaps": {lossy, Alarm},
 		} {
 			if got := machineIn(quiet(offset).then(c.sound, quiet(100*perMs)), offset%2); got != c.want {

@@ -128,7 +128,8 @@ func (t *handshakeTracker) listen(sound *timbre) dataSign {
 	}
 	t.high++
 	const second, pause, first = 1<<11 - 1, 1<<14 - 1, 1<<34 - 1 // the frames back to each
-	if bits.OnesCount64(t.high&second) < 6 || t.low&pause != 0 || bits.OnesCount64(t.low&first) < 6 {
+	const most, stray = 6, 2                                     // frames of a tone; and of its echo in the pause
+	if bits.OnesCount64(t.high&second) < most || bits.OnesCount64(t.low&pause) > stray || bits.OnesCount64(t.low&first&^pause) < most {
 		return dataSign{}
 	}
 	return dataSign{machine: Alarm}
