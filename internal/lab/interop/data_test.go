@@ -7,10 +7,14 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"strings"
 	"testing"
 )
 
-const withEcho = "\n[line.sim]\necho_loss = 12"
+const (
+	withEcho       = "\n[line.sim]\necho_loss = 12"
+	withRedundancy = "\n[media]\nredundancy = true" // after the last line
+)
 
 // letter returns an A4 page at standard resolution, as dense as a short letter.
 func letter() []byte {
@@ -44,13 +48,15 @@ func TestFaxArrivesIdentical(t *testing.T) {
 
 func TestContactIDReportsAreAcknowledgedFirstTime(t *testing.T) {
 	const reports, digits = 20, "16"
-	for name, settings := range map[string]string{"defaults": "", "alarm-mode": "alarm_mode = true"} {
+	for name, lines := range map[string][2]string{
+		"defaults":   {withEcho, withEcho},
+		"alarm-mode": {fmt.Sprintf("alarm_numbers = [%q]", Bob.Number) + withEcho, "alarm_mode = true" + withEcho + withRedundancy},
+	} {
 		t.Run(name, func(t *testing.T) {
 			Run(t, func(r *Rig) {
 				r.compile("alarm")
 				panel, centre := r.machine("alarm", "panel", fmt.Sprint(reports)), r.machine("alarm", "centre")
-				// A receiving centre is reached digitally, so has no hybrid.
-				r.connect(panel, settings+withEcho, centre, settings)
+				a := r.connect(panel, lines[0], centre, lines[1])
 				for zone := 1; zone <= reports; zone++ {
 					if outcome := panel.Logs(`(\w+) after (\d+) digits\n`); outcome[1] != "acknowledged" || outcome[2] != digits {
 						r.Fatalf("report %d was %s", zone, outcome[0])
@@ -59,6 +65,11 @@ func TestContactIDReportsAreAcknowledgedFirstTime(t *testing.T) {
 						r.Fatalf("the centre got %s, want %s", got, want)
 					}
 				}
+				calls := a.Ctl("calls")
+				if strings.Count(calls, " alarm: ") != 2 || strings.Contains(calls, "redundancy") != strings.Contains(lines[1], withRedundancy) {
+					r.Errorf("the calls were:\n%s", calls)
+				}
+				r.Log(calls)
 			})
 		})
 	}

@@ -116,7 +116,7 @@ func (r *Rig) takePriority() {
 
 // connect has one machine call another. Each is on a line of the adapter, with
 // the given settings, so every sound goes into RTP and out of it again.
-func (r *Rig) connect(caller *machine, callerLine string, called *machine, calledLine string) {
+func (r *Rig) connect(caller *machine, callerLine string, called *machine, calledLine string) *Adapter {
 	line := func(s Subscriber, settings string) string {
 		return fmt.Sprintf("[[line]]\nuser = %q\npassword = %q\ndriver = \"sim\"\ndevice = %q\n%s\n",
 			s.Identity(), Password, r.Path(s.Number), settings)
@@ -136,4 +136,5 @@ func (r *Rig) connect(caller *machine, callerLine string, called *machine, calle
 	go func(line net.Conn) { _ = called.plugIn(line, nil) }(r.dial("unix", r.Path(Bob.Number)))
 	go func(line net.Conn) { _ = caller.plugIn(line, dialling(Bob.Number)) }(r.dial("unix", r.Path(Alice.Number)))
 	r.Patience = 2 * time.Minute
+	return a
 }
