@@ -54,7 +54,8 @@ func (d *Draft) Given(key string) (value string, given bool) {
 	return strings.Join(words, ", "), true
 }
 
-// revise returns a file's bytes with the changes that compose makes.
+// revise returns a file's bytes with the changes that compose makes. The file
+// may have faults, so that they can be mended this way.
 func (f File) revise(data []byte, compose func(*Draft) error) ([]byte, error) {
 	file, err := f.decode(data)
 	if err != nil {
@@ -68,15 +69,20 @@ func (f File) revise(data []byte, compose func(*Draft) error) ([]byte, error) {
 	if at := slices.Index(keys, "profile"); at >= 0 { // it decides which other keys there are, and their ranges
 		keys[0], keys[at] = keys[at], keys[0]
 	}
+	o := file.outline
 	for _, key := range keys {
+		literal := ""
 		if c := d.changes[key]; c.set {
-			data, err = f.edit(data, key, c.value)
-		} else {
-			data, err = f.remove(data, key)
+			if literal, err = file.spell(key, c.value); err != nil {
+				return nil, BadChange{key, err}
+			}
 		}
-		if err != nil {
-			return nil, BadChange{key, err}
+		if text := o.with(key, literal); text != o.text {
+			o = scan(text)
+		}
+		if key == "profile" {
+			file = decode(o, f)
 		}
 	}
-	return data, nil
+	return detectEncoding(data).encode(o.text), nil
 }

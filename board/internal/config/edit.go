@@ -2,52 +2,48 @@ package config
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
-// edit returns a file's bytes with one key set. The file may have faults, so
-// that they can be mended this way.
+// edit returns a file's bytes with one key set.
 func (f File) edit(data []byte, name, value string) ([]byte, error) {
-	d, err := f.decode(data)
-	if err != nil {
-		return nil, err
-	}
+	return f.revise(data, func(d *Draft) error { d.Set(name, value); return nil })
+}
+
+// spell checks a value as it is typed, and returns it as the file should have it.
+func (d *decoder) spell(name, value string) (string, error) {
 	k, known := d.keys[name]
-	if only := d.elsewhere[name]; only != nil {
-		return nil, fmt.Errorf("%s: it is only for the profile %s", name, alternatives(only))
-	}
-	if !known {
-		return nil, noSuchKey(name, d.names)
-	}
-	if k.Secret && value == Mask {
-		return nil, fmt.Errorf("%s: that is the mask which hides the secret; give the real one", name)
+	switch only := d.elsewhere[name]; {
+	case only != nil:
+		return "", fmt.Errorf("%s: it is only for the profile %s", name, alternatives(only))
+	case !known:
+		return "", noSuchKey(name, d.names)
+	case k.Secret && value == Mask:
+		return "", fmt.Errorf("%s: that is the mask which hides the secret; give the real one", name)
 	}
 	words, err := k.fromConsole(value)
 	if err == nil {
 		err = k.Value.set(words)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return "", fmt.Errorf("%s: %w", name, err)
 	}
-
-	literal := k.Value.form.write(words)
-	if e, given := d.given[name]; given {
-		return detectEncoding(data).encode(d.splice(e.value.at, len(e.value.raw), literal)), nil
-	}
-	return detectEncoding(data).encode(d.insert(parent(name), leaf(name)+" = "+literal)), nil
+	return k.Value.form.write(words), nil
 }
 
-// remove returns a file's bytes without one key.
-func (f File) remove(data []byte, name string) ([]byte, error) {
-	d, err := f.decode(data)
-	if err != nil {
-		return nil, err
+// with returns the text with a key given a literal, or removed for an empty one.
+func (o *outline) with(name, literal string) string {
+	switch at := slices.IndexFunc(o.entries, func(e entry) bool { return e.name == name }); {
+	case at < 0 && literal == "":
+		return o.text
+	case at < 0:
+		return o.insert(parent(name), leaf(name)+" = "+literal)
+	case literal == "":
+		return o.cut(o.entries[at])
+	default:
+		return o.splice(o.entries[at].value.at, len(o.entries[at].value.raw), literal)
 	}
-	e, given := d.given[name]
-	if !given {
-		return data, nil
-	}
-	return detectEncoding(data).encode(d.cut(e)), nil
 }
 
 // cut returns the text without a setting, and without its line unless that

@@ -81,6 +81,10 @@ func TestTheHALKeepsToLoopback(t *testing.T) {
 	}
 }
 
+func removed(text, key string) ([]byte, error) {
+	return File{}.revise([]byte(text), func(d *Draft) error { d.Unset(key); return nil })
+}
+
 func TestRemoveTakesOnlyItsKey(t *testing.T) {
 	for _, c := range []struct{ was, want string }{
 		{"  timers.tone = '5s'\nalarm_mode = true\n", "alarm_mode = true\n"},
@@ -91,13 +95,13 @@ func TestRemoveTakesOnlyItsKey(t *testing.T) {
 		{"alarm_mode = true\ntimers.tone = '5s'", "alarm_mode = true"},
 		{"alarm_mode = true\n", "alarm_mode = true\n"},
 	} {
-		got, err := File{}.remove([]byte(minimal+c.was), "line.1.timers.tone")
+		got, err := removed(minimal+c.was, "line.1.timers.tone")
 		if err != nil || string(got) != minimal+c.want {
 			t.Errorf("%q became %q, %v", c.was, got, err)
 		}
 	}
 	for name, save := range savings {
-		got, err := File{}.remove([]byte(save(fill("<sip>", "\n  expires = '1h'"))), "sip.expires")
+		got, err := removed(save(fill("<sip>", "\n  expires = '1h'")), "sip.expires")
 		if err != nil || string(got) != save(fill("<none>", "")) {
 			t.Errorf("%s: %v, got %q", name, err, got)
 		}
@@ -110,4 +114,24 @@ func TestASetThatChangesNothingWritesNothing(t *testing.T) {
 	if err := f.Set("line.1.password", "hunter2", accept); err != nil || !os.SameFile(before, must(os.Stat(f.Path))) {
 		t.Errorf("the file was replaced: %v", err)
 	}
+}
+
+// FuzzRemove checks that a good file loses one key and no other.
+func FuzzRemove(f *testing.F) {
+	for _, key := range []string{"sip.proxies", "line.1.timers.tone", "line.1.services.mcid"} {
+		f.Add(fill("<services>", " hotline = true,"), key)
+	}
+	f.Fuzz(func(t *testing.T, text, key string) {
+		before, err := File{}.decode([]byte(text))
+		if err != nil || len(before.faults) > 0 {
+			return
+		}
+		data := must(removed(text, key))
+		after := scan(must(detectEncoding(data).decode(data)))
+		want := slices.DeleteFunc(before.entries, func(e entry) bool { return e.name == key })
+		same := func(a, b entry) bool { return a.name == b.name && a.value.raw == b.value.raw }
+		if len(after.faults) > 0 || !slices.EqualFunc(after.entries, want, same) {
+			t.Fatalf("without %s it is\n%s", key, data)
+		}
+	})
 }

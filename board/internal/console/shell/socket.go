@@ -28,7 +28,7 @@ const (
 	endOfOutput     = "\x00"
 
 	maxClients  = 16
-	maxRequest  = 16 << 10 // bytes
+	maxRequest  = 128 << 10 // bytes; one TR-104 set may have many parameters
 	requestTime = 5 * time.Second
 )
 
