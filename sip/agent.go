@@ -27,6 +27,7 @@ type Agent struct {
 
 	pools    pools
 	shed     uint64 // requests that a full pool has refused
+	foreign  uint64 // messages from the first hop of a call's route that were not for that call
 	mediaTap atomic.Pointer[func(Packet)]
 	cancel   context.CancelFunc // ends lookups and the watch on routes
 }
@@ -37,6 +38,10 @@ func Start(l *loop.Loop, h host.Host, c Config, log *slog.Logger) (*Agent, error
 	core := &ua.Core{Loop: l, Host: h, Log: log, Random: h.Random()}
 	a := &Agent{core: core, network: access.New(core), board: session.New(core)}
 	core.Context, a.cancel = context.WithCancel(context.Background())
+	core.Sighted = func() {
+		a.network.Sighted()
+		a.relocateCalls()
+	}
 	core.Transport = transport.New(l, h, log, intake{a})
 	core.Transactions = transaction.New(l, core.Transport, c.T1)
 	err := a.Reconfigure(c)

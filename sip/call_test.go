@@ -185,6 +185,7 @@ func TestAnEmergencyCallTriesEverything(t *testing.T) {
 			r.dial(emergency)
 			slow := r.primary.take("INVITE")
 			r.wait(4 * time.Second)
+			expect[Progress](r)
 			r.secondary.answer(r.secondary.take("INVITE"))
 			expect[Answered](r)
 			r.primary.reply(slow, 180)
@@ -196,6 +197,7 @@ func TestAnEmergencyCallTriesEverything(t *testing.T) {
 		withLine(t, func(r *rig) {
 			r.dial(emergency)
 			r.wait(4 * time.Second)
+			expect[Progress](r)
 			r.secondary.reply(r.secondary.take("INVITE"), 404)
 			r.primary.answer(r.primary.take("INVITE"))
 			expect[Answered](r)
@@ -209,18 +211,20 @@ func TestAnEmergencyCallTriesEverything(t *testing.T) {
 			r.network.SetDNS(vnet.DNSWorking)
 			r.network.SetName(testDomain, netip.MustParseAddr("192.0.2.10"))
 			r.dial(emergency)
+			r.do(func() { r.events = nil }) // the line registers too
 			r.primary.answer(r.primary.take("INVITE"))
 			expect[Answered](r)
 		})
 	})
-	t.Run("the last refusal is reported", func(t *testing.T) {
+	t.Run("after every proxy has refused it", func(t *testing.T) {
 		withLine(t, func(r *rig) {
 			r.dial(emergency)
 			r.primary.reply(r.primary.take("INVITE"), 500)
+			r.primary.take("ACK")
 			r.secondary.reply(r.secondary.take("INVITE"), 504)
-			if e := expect[Ended](r); e.Status != 504 {
-				r.t.Errorf("got %+v", e)
-			}
+			r.wait(2500 * time.Millisecond)
+			r.primary.answer(r.primary.take("INVITE"))
+			expect[Answered](r)
 		})
 	})
 }

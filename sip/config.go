@@ -26,9 +26,10 @@ type Dialect uint8
 
 // The dialects.
 const (
-	ND1033 Dialect = iota // NICC ND1033
-	TR126                 // Deutsche Telekom 1 TR 126
-	ND1021                // NICC ND1021 and ND1620, Voice Line Control
+	ND1033  Dialect = iota // NICC ND1033
+	TR126                  // Deutsche Telekom 1 TR 126
+	ND1021                 // NICC ND1021 and ND1620, Voice Line Control
+	Generic                // an ordinary provider or PBX
 )
 
 // Config is what the lines of an [Agent] have in common.
@@ -46,6 +47,11 @@ type Config struct {
 	Expires   time.Duration // of a registration
 	T1        time.Duration // RFC 3261 17.1.1.1
 	KeepAlive time.Duration // between NAT keep-alives; zero for none
+
+	AutoKeepAlive bool           // in place of KeepAlive: send them while Via shows a NAT
+	PublicAddress netip.Addr     // for Contact and SDP, in place of our own
+	LearnAddress  bool           // or else the address that Via shows
+	Trusted       []netip.Prefix // who may send us SIP, besides the proxies
 
 	DSCP, MediaDSCP               uint8
 	FirstMediaPort, LastMediaPort uint16
@@ -72,7 +78,7 @@ func (c Config) complete() (Config, error) {
 	}
 	c.Listen = cmp.Or(c.Listen, netip.AddrPortFrom(netip.IPv4Unspecified(), message.DefaultPort))
 	c.Expires, c.T1 = cmp.Or(c.Expires, defaultExpires), cmp.Or(c.T1, defaultT1)
-	c.Proxies, c.DNS = slices.Clone(c.Proxies), slices.Clone(c.DNS)
+	c.Proxies, c.DNS, c.Trusted = slices.Clone(c.Proxies), slices.Clone(c.DNS), slices.Clone(c.Trusted)
 	return c, nil
 }
 
@@ -80,12 +86,13 @@ func (c Config) forCore(d *dialect) ua.Settings {
 	return ua.Settings{
 		Domain: c.Domain, UserAgent: c.UserAgent, Listen: c.Listen.Addr(), Interface: c.Interface, Servers: c.DNS,
 		TCP: c.TCP || c.TLS, TLS: c.certificateCheck(), MediaSec: c.MediaSec,
+		PublicAddress: c.PublicAddress, LearnAddress: c.LearnAddress, Unannounced: d.unannounced,
 		Supported: d.supported, Accepted: strings.Join(append([]string{acceptedTypes}, d.calls.BesideSDP...), ", "), Events: allowedEvents,
 	}
 }
 
 func (c Config) forAccess(d *dialect) access.Settings {
-	return access.Settings{Rules: &d.access, Proxies: c.Proxies, Expires: c.Expires, KeepAlive: c.KeepAlive}
+	return access.Settings{Rules: &d.access, Proxies: c.Proxies, Expires: c.Expires, KeepAlive: c.KeepAlive, AutoKeepAlive: c.AutoKeepAlive}
 }
 
 func (c Config) forMedia(d *dialect) offer.Options {
@@ -107,6 +114,8 @@ type Account struct {
 	AuthUser string // the private identity; empty for Group, or else User
 	Password string
 	Dialling Dialling
+
+	SubscribeMessages bool // for a network that sends summaries only to subscribers
 }
 
 func (a Account) identity() access.Account {

@@ -19,7 +19,7 @@ type Counters struct {
 func (a *Agent) Counters() Counters {
 	t, r, calls := a.core.Transport.Counts(), a.network.Counts, a.board.Counts
 	c := Counters{
-		Received: t.Received, Sent: t.Sent, Foreign: t.Foreign, Malformed: t.Malformed + a.core.Malformed, Shed: t.Shed + a.shed,
+		Received: t.Received, Sent: t.Sent, Foreign: t.Foreign + a.foreign, Malformed: t.Malformed + a.core.Malformed, Shed: t.Shed + a.shed,
 		Registrations: r.Registrations, RegistrationFailures: r.RegistrationFailures, Failovers: r.Failovers,
 		CallsIn: calls.CallsIn, CallsOut: calls.CallsOut,
 		Dialogs: a.board.Dialogs(), Transactions: a.core.Transactions.Len(),

@@ -13,10 +13,12 @@ import (
 // A dialect is all that sets one standard's signalling apart from another's.
 // Nothing else asks which is in force.
 type dialect struct {
-	supported string // the extensions that we know
-	access    access.Rules
-	calls     session.Rules
-	media     offer.Options
+	supported   string // the extensions that we know
+	country     string // the code of national numbers
+	unannounced bool   // the first REGISTER has no empty Authorization, which is IMS's alone
+	access      access.Rules
+	calls       session.Rules
+	media       offer.Options
 }
 
 // tableF1 has the timers of TS 183 043 annex F.
@@ -25,6 +27,7 @@ var tableF1 = session.OverlapRules{Incomplete: []int{404, 484}, InterDigit: 10 *
 var dialects = [...]dialect{
 	ND1033: {
 		supported: "100rel, timer", // 9.1.1, A.1.2
+		country:   "44",
 		access: access.Rules{
 			Preload:          access.ProxyAlone, // 8.2
 			ForbiddenUnbinds: true,              // 4.4.1
@@ -42,6 +45,7 @@ var dialects = [...]dialect{
 	},
 	TR126: {
 		supported: "100rel, timer, 199", // 4.1
+		country:   "49",
 		access: access.Rules{
 			Preload:    access.ProxyThenServiceRoute, // 5.3.1.1, by TS 24.229
 			Subscribes: true,                         // 5.3.1.2
@@ -63,6 +67,7 @@ var dialects = [...]dialect{
 	},
 	ND1021: {
 		supported: "100rel, timer",
+		country:   "44",
 		access: access.Rules{
 			OwnPath:       true,                     // ND1620 4.4.2.1 b
 			ShortestGrant: 1800 * time.Second,       // 5.3.2.3
@@ -87,6 +92,28 @@ var dialects = [...]dialect{
 
 			TightlyCoupled: true, // C.1.1
 		},
-		media: offer.Options{ALawOnly: true}, // 6.3.2.2
+		media: offer.Options{ALawOnly: true, PacketTime: 10 * time.Millisecond, FixedPacketTime: true}, // 6.3.2.2, 6.3.2.3
+	},
+	Generic: {
+		supported:   "100rel, timer",
+		country:     "44",
+		unannounced: true,
+		access: access.Rules{
+			Preload:  access.ProxyThenServiceRoute, // RFC 3608
+			LoneWait: 20 * time.Second,             // so within a minute, with the random spread
+		},
+		calls: session.Rules{
+			URI:           session.TelephoneURI,
+			Overlap:       tableF1,
+			Redirects:     limit.Redirects,
+			BothWaysEarly: true, // for menus that take keys before they answer
+			MediaIn180:    true, // RFC 3960
+
+			Caller:        content.CallerInFrom,
+			Ringing:       session.Alerting{Status: 180},
+			Queued:        session.Alerting{Status: 180},
+			UnusableOffer: 488,
+		},
+		media: offer.Options{PacketTime: 20 * time.Millisecond}, // RFC 3551 4.2
 	},
 }

@@ -48,6 +48,7 @@ type Incoming struct {
 type Progress struct {
 	Call     *Call
 	Ringback bool // local ringback; otherwise the call's stream, which may be silent
+	Stalled  bool // an emergency call has long got through nowhere, and is still being tried
 }
 
 // Answered reports that an outgoing call has been answered.

@@ -4,7 +4,6 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/nga-t/ngata/sip/internal/content"
 	"github.com/nga-t/ngata/sip/internal/message"
 	"github.com/nga-t/ngata/sip/internal/transaction"
 	"github.com/nga-t/ngata/sip/internal/ua"
@@ -34,11 +33,16 @@ func (p *pools) of(m *message.Message, inCall bool) *transaction.Pool {
 // intake is the agent as its transport sees it.
 type intake struct{ *Agent }
 
-// Trusts admits the proxies of each line, and any former one that still
-// carries a call or owes a response.
-func (a intake) Trusts(from netip.Addr) bool {
+// Trusts is the test of a message's address, before it is read.
+func (a intake) Trusts(from netip.Addr) bool { return a.trusts(from) || a.board.Routes(from) }
+
+// trusts admits the proxies of each line, any former one that still carries a
+// call or owes a response, and whoever the settings name.
+func (a *Agent) trusts(from netip.Addr) bool {
+	named := func(network netip.Prefix) bool { return network.Contains(from.WithZone("")) }
 	carries := func(hop message.Hop) bool { return hop.Address.Addr() == from }
-	return a.network.Knows(from) || slices.ContainsFunc(a.board.Hops(), carries) || a.core.Transactions.Awaits(from)
+	return a.network.Knows(from) || slices.ContainsFunc(a.config.Trusted, named) ||
+		slices.ContainsFunc(a.board.Hops(), carries) || a.core.Transactions.Awaits(from)
 }
 
 // Needs keeps the connections of bindings, calls and transactions.
@@ -54,6 +58,15 @@ func (a intake) Disconnected(peer netip.AddrPort) {
 func (a intake) Unconnectable(peer netip.AddrPort, why error) {
 	a.network.Unconnectable(message.Hop{Address: peer, TCP: true}, why)
 	a.Disconnected(peer)
+	a.Unreachable(peer, why)
+}
+
+// Unreachable is an ICMP error. Only an emergency call acts on it: ND1033 4.4
+// has a registration wait for Timer F, and the error is easily forged.
+func (a intake) Unreachable(peer netip.AddrPort, _ error) {
+	for _, l := range a.lines {
+		l.calls.Unreachable(peer)
+	}
 }
 
 func (a intake) Knows(callID []byte) bool {
@@ -67,6 +80,14 @@ func (a intake) Refuse(m *message.Message, status int) {
 }
 
 func (a intake) Receive(m *message.Message) {
+	if !a.trusts(m.Source.Addr()) && (m.Status != 0 || !a.board.FromFirstHop(m)) {
+		a.foreign++
+		return
+	}
+	a.board.WhenResolved(m, func() { a.dispatch(m) })
+}
+
+func (a intake) dispatch(m *message.Message) {
 	if m.Status != 0 {
 		a.core.Transactions.Response(m)
 		return
@@ -109,43 +130,4 @@ func (a *Agent) receiveCancel(r ua.Received) {
 	if invite.OnCancel != nil {
 		invite.OnCancel()
 	}
-}
-
-func (a *Agent) receiveOutsideDialog(r ua.Received) {
-	uri, _ := message.ParseURI(r.URI)
-	user := uri.User
-	if user == "" && r.Method != message.Options {
-		user = r.To.URI.User
-	}
-	line := a.lineOf(user)
-	if a.network.HasGroup(user) { // sent to the group's Contact
-		line = a.lineOf(content.CalledParty(r.Message).User)
-	}
-	begins := r.To.Tag() == "" && (r.Method == message.Invite || r.Method == message.Options)
-	switch {
-	case !begins && r.Method != message.Notify: // an implicit subscription has no dialog, tagged or not
-		r.Reply(481)
-	case r.Method == message.Options && (line != nil || user == "" || a.network.HasGroup(user)):
-		r.DescribeCapabilities()
-	case line == nil:
-		r.Reply(404)
-	case r.Method == message.Notify:
-		listener{line}.Notified(r)
-	default:
-		line.calls.Invited(r)
-	}
-}
-
-func (a *Agent) lineOf(user string) *Line {
-	for _, is := range []func(Account) bool{
-		func(c Account) bool { return c.User == user },
-		func(c Account) bool {
-			return c.Group == "" && c.identity().PrivateIdentity() == user || c.User == content.TelephoneNumber(user)
-		},
-	} {
-		if i := slices.IndexFunc(a.lines, func(l *Line) bool { return is(l.account) }); i >= 0 && user != "" {
-			return a.lines[i]
-		}
-	}
-	return nil
 }

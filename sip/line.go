@@ -11,6 +11,7 @@ import (
 type Line struct {
 	agent   *Agent
 	account Account
+	aliases []string
 	report  func(Event)
 	access  *access.Line
 	calls   *session.Line
@@ -25,6 +26,7 @@ func (a *Agent) AddLine(account Account, report func(Event)) *Line {
 	l.access = a.network.Attach(account.identity(), listener{l})
 	l.calls = a.board.NewLine(l.access.User(), l.access, listener{l})
 	l.calls.Dialling = account.Dialling
+	l.access.SubscribeToMessages(account.SubscribeMessages)
 	a.lines = append(a.lines, l)
 	return l
 }
@@ -34,7 +36,15 @@ func (a *Agent) AddLine(account Account, report func(Event)) *Line {
 func (l *Line) Reconfigure(account Account) {
 	l.account, l.calls.Dialling = account, account.Dialling
 	l.access.Reconfigure(account.identity())
+	l.access.SubscribeToMessages(account.SubscribeMessages)
 }
+
+// SetAliases gives the other names and numbers that calls to the line may bear.
+func (l *Line) SetAliases(aliases []string) { l.aliases = slices.Clone(aliases) }
+
+// SetMCID says whether the line has malicious call identification. If so the
+// network takes any bare re-INVITE for a report (ND1033 10.1.2.2), so none is sent.
+func (l *Line) SetMCID(provisioned bool) { l.calls.MCID = provisioned }
 
 // Dial starts a call. It always returns one: failure is an [Ended] event.
 func (l *Line) Dial(t Target) *Call { return l.calls.Dial(t) }

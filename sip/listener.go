@@ -13,8 +13,16 @@ import (
 type listener struct{ *Line }
 
 func (l listener) InCall() bool  { return l.calls.Calls() > 0 }
-func (l listener) Registering()  { l.emit(ProfileDiscarded{}) }
 func (l listener) Unregistered() { l.emit(Registration{}) }
+
+func (l listener) Registering() {
+	l.emit(ProfileDiscarded{})
+	l.agent.core.Loop.Defer(l.calls.Relocate) // there may have been no proxy until now
+}
+
+func (l listener) Bound(proxy netip.AddrPort) {
+	l.agent.core.Loop.Defer(func() { l.calls.Registered(proxy) })
+}
 
 func (l listener) Registered(listed bool, date time.Time) {
 	l.emit(Registration{Registered: listed, Excluded: !listed, Date: date})
@@ -28,7 +36,10 @@ func (l listener) Incoming(c *Call, o session.Offer) {
 	l.report(Incoming{Call: c, Caller: o.Caller, Alert: o.Alert, UseHeld: o.UseHeld, Display: o.Display})
 }
 
-func (l listener) Progress(c *Call, ringback bool)   { l.report(Progress{Call: c, Ringback: ringback}) }
+func (l listener) Progress(c *Call, p session.Progress) {
+	l.report(Progress{Call: c, Ringback: p.Ringback, Stalled: p.Stalled})
+}
+
 func (l listener) Answered(c *Call)                  { l.report(Answered{c}) }
 func (l listener) Changed(c *Call)                   { l.report(Changed{c}) }
 func (l listener) Redirected(c *Call)                { l.report(Redirected{c}) }

@@ -160,6 +160,7 @@ type proxy struct {
 	mu         sync.Mutex
 	onRegister func(*message.Message) *message.Message // if it or its result is nil, there is no response
 	onOther    func(*message.Message)                  // replaces the inbox, if set
+	onAny      func(*message.Message)                  // replaces both, if set
 	inbox      []*message.Message
 	seen       map[string]bool
 }
@@ -200,10 +201,14 @@ func (p *proxy) receive(data []byte, from netip.AddrPort) {
 	if err != nil {
 		return
 	}
-	if m.Method == message.Register {
+	if p.onAny != nil {
+		p.onAny(m)
+	} else if m.Method == message.Register {
 		if res := p.onRegister(m); res != nil {
 			_ = p.conn.WriteTo(res.Bytes(), m.Source)
 		}
+	} else if m.Method == message.Options && m.Status == 0 { // these calls have no sound, so they are asked after
+		_ = p.conn.WriteTo(m.Response(200, "far").Bytes(), m.Source)
 	} else if p.onOther != nil {
 		p.onOther(m)
 	} else if key := fmt.Sprint(m.Via.Branch, m.Method, m.Status); !p.seen[key] && m.Status != 100 {

@@ -94,6 +94,8 @@ type judge struct {
 	pendingTo    *dossier
 	sentAt       time.Time
 	boundCallID  string
+	boundTo      *dossier
+	boundUntil   time.Time
 	recent       []time.Time // when the last few were first sent
 	registers    int
 	quarantines  int
@@ -129,10 +131,12 @@ func (j *judge) packet(p Packet) {
 func (j *judge) request(m *message.Message, to netip.AddrPort) {
 	now := time.Now()
 	if j.pending != nil {
-		if now.Sub(j.sentAt) < 32*time.Second {
+		waited := min(now.Sub(j.sentAt), 32*time.Second)
+		rescue := j.proxies[to] == j.boundTo && j.pendingTo != j.boundTo && j.boundUntil.Sub(now) <= 8*time.Second
+		if waited < 32*time.Second && !rescue {
 			j.t.Errorf("%v: two REGISTERs at once", now)
 		}
-		j.bar(j.sentAt.Add(32*time.Second + 5*time.Minute))
+		j.bar(j.sentAt.Add(waited + 5*time.Minute))
 	}
 	if j.proxies[to] == nil {
 		j.proxies[to] = &dossier{}
@@ -154,7 +158,8 @@ func (j *judge) response(m *message.Message) {
 	d, now := j.pendingTo, time.Now()
 	j.pending = nil
 	if m.Success() {
-		j.boundCallID = m.CallID
+		life, _ := m.Seconds("Expires")
+		j.boundCallID, j.boundTo, j.boundUntil = m.CallID, d, now.Add(life)
 		for _, d := range j.proxies {
 			*d = dossier{barredUntil: d.barredUntil}
 		}

@@ -119,6 +119,15 @@ func (n *attachment) attach() {
 		a := account(l.config)
 		a.User = cmp.Or(a.User, noUser)
 		n.current = l.adapter.agent.AddLine(a, l.fromNetwork)
+		n.provide()
+	}
+}
+
+// provide tells the network side what it must know besides the account.
+func (n *attachment) provide() {
+	if l := n.line; n.current != nil {
+		n.current.SetAliases(l.config.Aliases)
+		n.current.SetMCID(l.provision().MCID)
 	}
 }
 

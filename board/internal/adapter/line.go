@@ -84,6 +84,7 @@ func (l *line) provision() services.Provision {
 
 func (l *line) provide() {
 	l.machine.Configure(l.serviceSettings(), l.provision())
+	l.network.provide()
 }
 
 // step gives the machine an event and does what it says.

@@ -1,6 +1,7 @@
 package adapter
 
 import (
+	"cmp"
 	"github.com/nga-t/ngata/board/internal/audio"
 	"github.com/nga-t/ngata/board/internal/config"
 	"github.com/nga-t/ngata/board/internal/profile"
@@ -26,14 +27,18 @@ func sipConfig(c *config.Config, userAgent string) sip.Config {
 		DNS:            c.SIP.DNS,
 		Expires:        c.SIP.Expires,
 		T1:             c.SIP.T1,
-		KeepAlive:      c.SIP.KeepAlive,
+		KeepAlive:      c.SIP.KeepAlive.Every,
+		AutoKeepAlive:  c.SIP.KeepAlive.Auto,
+		PublicAddress:  c.SIP.PublicAddress.Address,
+		LearnAddress:   c.SIP.PublicAddress.Auto,
+		Trusted:        c.SIP.Trusted,
 		DSCP:           c.SIP.DSCP,
 		MediaDSCP:      c.Media.DSCP,
 		FirstMediaPort: c.Media.Ports.First,
 		LastMediaPort:  c.Media.Ports.Last,
 		Redundancy:     c.Media.Redundancy,
 		RelayDTMF:      c.Media.DTMF == config.RFC4733,
-		UserAgent:      userAgent,
+		UserAgent:      cmp.Or(c.SIP.UserAgent, userAgent),
 	}
 }
 
@@ -50,7 +55,10 @@ var diallingMethods = map[config.Dialling]sip.Dialling{
 }
 
 func account(c config.Line) sip.Account {
-	return sip.Account{User: c.User, AuthUser: c.AuthUser, Password: c.Password, Group: c.Group, Dialling: diallingMethods[c.Dialling]}
+	return sip.Account{
+		User: c.User, AuthUser: c.AuthUser, Password: c.Password, Group: c.Group,
+		Dialling: diallingMethods[c.Dialling], SubscribeMessages: c.SubscribeMessages,
+	}
 }
 
 func audioSettings(c config.Line) audio.Settings {

@@ -58,19 +58,22 @@ type Box struct {
 
 // SIP is the [sip] table.
 type SIP struct {
-	Disabled  bool
-	Domain    string
-	Listen    netip.AddrPort
-	Interface string
-	Proxies   []string // host or host:port, primary first
-	DNS       []netip.AddrPort
-	Expires   time.Duration
-	Transport string
-	Roots     *x509.CertPool // from ca_file; nil for the system's
-	MediaSec  bool
-	T1        time.Duration
-	KeepAlive time.Duration // zero for off
-	DSCP      uint8
+	Disabled      bool
+	Domain        string
+	Listen        netip.AddrPort
+	Interface     string
+	Proxies       []string // host or host:port, primary first
+	DNS           []netip.AddrPort
+	Expires       time.Duration
+	Transport     string
+	Roots         *x509.CertPool // from ca_file; nil for the system's
+	MediaSec      bool
+	T1            time.Duration
+	KeepAlive     KeepAlive
+	PublicAddress PublicAddress
+	Trusted       []netip.Prefix
+	UserAgent     string // empty for our own name
+	DSCP          uint8
 }
 
 // Media is the [media] table.
@@ -120,12 +123,14 @@ type Line struct {
 	Device   string
 	Hardware Table // the driver's own table, such as *Sim; nil if it has none
 
-	Dialling         Dialling
-	DigitMap         services.DigitMap
-	EmergencyNumbers []string
-	AreaCode         string // put before local numbers, or empty
-	HotlineNumber    string // empty for the name that the standard gives
-	PulseKeys        bool
+	Dialling          Dialling
+	DigitMap          services.DigitMap
+	EmergencyNumbers  []string
+	AreaCode          string // put before local numbers, or empty
+	Aliases           []string
+	SubscribeMessages bool
+	HotlineNumber     string // empty for the name that the standard gives
+	PulseKeys         bool
 
 	ReverseOnAnswer bool
 	MessageLamp     bool

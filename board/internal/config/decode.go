@@ -92,7 +92,7 @@ func (d *decoder) words(name string, k Key) ([]string, error) {
 	if e, given := d.given[name]; given {
 		words, err := k.fromFile(e.value)
 		switch {
-		case err != nil || k.Required == "" || strings.Join(words, "") != "":
+		case err != nil || k.Required == "" || k.MayBeEmpty || strings.Join(words, "") != "":
 			return words, err
 		case !d.awaits(k):
 			return nil, errors.New("it is empty; give " + k.Required)

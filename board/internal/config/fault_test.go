@@ -59,7 +59,7 @@ func TestEachFaultHasItsKeyLineAndMend(t *testing.T) {
 		{password, `"hunter2`, ":6: line.1.password: the closing quote is missing"},
 		{password, `"hunter2\q"`, ":6: line.1.password: a backslash starts an escape"},
 		{password, `"a"hunter2"`, ":6: line.1.password: there is more after the end"},
-		{password, `""`, ":6: line.1.password: it is empty"},
+		{"", `aliases = ["sip:a@b"]`, ":9: line.1.aliases: \"sip:a@b\" is a whole address"},
 		{`"sim"`, `"sin"`, `:7: line.1.driver: "sin" is not known; `},
 		{"", "alarm_mode = yes", `:9: line.1.alarm_mode: "yes" is neither true nor false`},
 		{"", "gain_to_line = nan", ":9: line.1.gain_to_line: nan is out of range"},

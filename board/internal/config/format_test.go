@@ -28,7 +28,7 @@ device = "/run/line1"
 
 var sameSettings = cmp.Options{
 	cmpopts.IgnoreUnexported(Config{}),
-	cmpopts.EquateComparable(netip.AddrPort{}, PasswordHash{}),
+	cmpopts.EquateComparable(netip.Addr{}, netip.Prefix{}, netip.AddrPort{}, PasswordHash{}),
 	cmp.Transformer("zone", (*time.Location).String),
 	cmp.Transformer("map", services.DigitMap.String),
 }
@@ -76,7 +76,9 @@ func TestTheFormatIsKept(t *testing.T) {
 			Domain: "ngat.example.net", Listen: address("192.0.2.1:5062"), Interface: "eth0.101",
 			Proxies: []string{"192.0.2.10:5060", "[2001:db8::11]:5060", "sbc.example.net"},
 			DNS:     []netip.AddrPort{address("192.0.2.53:53"), address("192.0.2.54:5353")},
-			Expires: 30 * time.Minute, Transport: "udp", MediaSec: true, T1: 250 * ms, KeepAlive: 25 * second, DSCP: 24,
+			Expires: 30 * time.Minute, Transport: "udp", MediaSec: true, T1: 250 * ms, KeepAlive: KeepAlive{Every: 25 * second}, DSCP: 24,
+			PublicAddress: PublicAddress{Address: netip.MustParseAddr("198.51.100.7")}, UserAgent: "Hub 3.0",
+			Trusted: []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24"), netip.MustParsePrefix("2001:db8::7/128")},
 		},
 		Media: Media{Ports: PortRange{20000, 20099}, DTMF: RFC4733, DSCP: 40, Redundancy: true, Encryption: EncryptionOptional},
 		Lines: []Line{{
@@ -85,6 +87,7 @@ func TestTheFormatIsKept(t *testing.T) {
 			Dialling: OverlapInfo, DigitMap: must(services.ParseDigitMap("(999|0[1-9]xxxxxxxxx|00xxx.S|*xx#)")),
 			EmergencyNumbers: []string{"999", "112"}, AlarmNumbers: []string{"08081570123"},
 			AreaCode: "01632", HotlineNumber: "01632960123", PulseKeys: true,
+			Aliases: []string{"front-desk", "+441632960009"}, SubscribeMessages: true,
 			MessageLamp: true, ReverseOnAnswer: true, AlarmMode: true, GainToLine: -3.5, GainFromLine: 2,
 			Services: Services{MCID: true, Hotline: true},
 			Timers: Timers{
@@ -121,7 +124,7 @@ func TestDefaultsOutsideTheLines(t *testing.T) {
 	want := &Config{
 		Profile: "nd1033", TimeZone: must(time.LoadLocation("Europe/London")),
 		Console: Console{Socket: "/run/ngata.sock", Speed: 115200, IdleLogout: 10 * time.Minute},
-		SIP:     SIP{Domain: "ngat.example.net", Listen: netip.MustParseAddrPort("0.0.0.0:5060"), Expires: hour, Transport: "udp", T1: 500 * ms, DSCP: 26},
+		SIP:     SIP{Domain: "ngat.example.net", Listen: netip.MustParseAddrPort("0.0.0.0:5060"), Expires: hour, Transport: "udp", T1: 500 * ms, KeepAlive: KeepAlive{Auto: true}, DSCP: 26},
 		Media:   Media{Ports: PortRange{16384, 16483}, DTMF: InBand, DSCP: 46, Encryption: EncryptionOff},
 	}
 	if diff := cmp.Diff(want, load(t, minimal), sameSettings, cmpopts.IgnoreFields(Config{}, "Lines")); diff != "" {

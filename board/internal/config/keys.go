@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"log/slog"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/nga-t/ngata/services"
@@ -12,14 +13,15 @@ import (
 // A Key is one row of a table of settings. Rows are decoded in order, so a
 // default may follow any row above it.
 type Key struct {
-	Name     string
-	Value    Value
-	Default  string        // as it would be typed at the console; empty leaves the field zero
-	Follows  func() string // a default that depends on other keys
-	Required string        // for a key that must be given: what to put there
-	Awaited  bool          // on a managed box it may be missing or empty, and then follows
-	Secret   bool
-	Only     []string // the profiles that have it; none for all
+	Name       string
+	Value      Value
+	Default    string        // as it would be typed at the console; empty leaves the field zero
+	Follows    func() string // a default that depends on other keys
+	Required   string        // for a key that must be given: what to put there
+	Awaited    bool          // on a managed box it may be missing or empty, and then follows
+	MayBeEmpty bool          // though it is required
+	Secret     bool
+	Only       []string // the profiles that have it; none for all
 }
 
 const (
@@ -70,7 +72,10 @@ func (c *Config) networkKeys() []Key {
 		{Name: "sip.ca_file", Value: scalar(&c.SIP.Roots, quoted, readRoots)},
 		{Name: "sip.mediasec", Value: booleanValue(&c.SIP.MediaSec), Default: "false"},
 		{Name: "sip.t1", Value: durationValue(&c.SIP.T1, 10*ms, 4*second), Default: "500ms"}, // RFC 3261 17.1.1.1
-		{Name: "sip.keepalive", Value: durationOrOff(&c.SIP.KeepAlive, second, hour), Default: off},
+		{Name: "sip.keepalive", Value: keepAliveValue(&c.SIP.KeepAlive), Default: auto},
+		{Name: "sip.public_address", Value: scalar(&c.SIP.PublicAddress, quoted, parsePublicAddress)},
+		{Name: "sip.trusted", Value: list(&c.SIP.Trusted, parseTrusted)},
+		{Name: "sip.user_agent", Value: scalar(&c.SIP.UserAgent, quoted, parseUserAgent)},
 		{Name: "sip.dscp", Value: integerValue(&c.SIP.DSCP, 0, maxDSCP), Default: "26"}, // AF31
 
 		{Name: "media.ports", Value: scalar(&c.Media.Ports, quoted, parsePortRange), Default: "16384-16483"},
@@ -91,7 +96,10 @@ func (l *Line) keys(p profile, driverNames []string) []Key {
 			Required: `the line's number or user name, such as "+441632960001"`},
 		{Name: "group", Value: scalar(&l.Group, quoted, parseGroup), Only: []string{nd1021}},
 		{Name: "auth_user", Value: scalar(&l.AuthUser, quoted, parseAuthUser), Follows: func() string { return cmp.Or(l.Group, l.User) }},
-		{Name: "password", Value: scalar(&l.Password, verbatim, parseText), Awaited: true, Required: "the SIP password from the provider", Secret: true},
+		{Name: "password", Value: scalar(&l.Password, verbatim, parseText), Awaited: true, MayBeEmpty: true, Secret: true,
+			Required: `the SIP password from the provider, or "" if it asks for none`},
+		{Name: "aliases", Value: list(&l.Aliases, parseUser)},
+		{Name: "subscribe_messages", Value: booleanValue(&l.SubscribeMessages), Default: strconv.FormatBool(p.subscribeMessages)},
 		{Name: "driver", Value: choiceValue(&l.Driver, driverNames...), Required: "the line's driver: " + alternatives(driverNames)},
 		{Name: "device", Value: textValue(&l.Device), Required: `where the driver finds the line, such as "/run/ngata-line1.sock"`},
 		{Name: "dialling", Value: choiceValue(&l.Dialling, p.dialling...), Default: string(p.dialling[0])},

@@ -35,6 +35,7 @@ func (d *decoder) findSlips() {
 		}
 	}
 	d.findWeakSecurity()
+	d.findDoubtfulAccounts()
 }
 
 func (d *decoder) checkPassword(s Setting) {

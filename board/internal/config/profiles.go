@@ -22,6 +22,7 @@ type profile struct {
 	recallMin, recallMax string
 	endOfCallBreak       string
 	messageLamp          string
+	subscribeMessages    bool
 }
 
 // A diallingPlan holds the defaults that also follow the dialling method.
@@ -64,7 +65,7 @@ func voiceLineControl() profile {
 // ordinary is the UK line at a provider or PBX that follows no standard of ours.
 func ordinary() profile {
 	p := british()
-	p.dtmf = RFC4733
+	p.dtmf, p.subscribeMessages = RFC4733, true
 	p.enBloc.digitMap = "(" + ukEmergency + "|147[1-9]|157x|08001111|0[1-9]xxxxxxxxx|" + ukServiceCodes + "|" + anyNumber + ")"
 	p.overlap.digitMap = strings.TrimSuffix(ukOverlapMap, ")") + "|" + anyNumber + ")"
 	return p

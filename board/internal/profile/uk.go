@@ -94,6 +94,6 @@ var voiceLineControl = func() Profile {
 // generic is the UK line at an ordinary provider or PBX.
 var generic = func() Profile {
 	p := uk
-	p.Dialect = sip.ND1033
+	p.Dialect = sip.Generic
 	return p
 }()

@@ -99,7 +99,7 @@ func (p *Proxy) receive(datagram []byte, source netip.AddrPort) {
 	}
 	switch r.Missed = p.Silent && isNew; {
 	case p.Silent:
-		r.Taken = r.Taken || r.Method == "REGISTER" || r.Method == KeepAlive
+		r.Taken = r.Taken || r.Method == "REGISTER" || r.Method == KeepAlive || p.answersItself(r)
 	case r.Method == "":
 		n.receiveResponse(r, !isNew)
 	case isNew:
@@ -107,6 +107,11 @@ func (p *Proxy) receive(datagram []byte, source netip.AddrPort) {
 	case r.Reply != nil:
 		p.send(r.Reply, source, true)
 	}
+}
+
+// answersItself reports whether a request only asks if the proxy is there.
+func (p *Proxy) answersItself(r *Received) bool {
+	return r.Method == options && r.Tag("To") == "" && !p.Manual[options]
 }
 
 func (p *Proxy) receiveRequest(r *Received) {
@@ -122,7 +127,7 @@ func (p *Proxy) receiveRequest(r *Received) {
 		granted.Add("Contact", "<sip:"+p.Address.String()+">")
 		granted.Add("Expires", r.Get("Expires"))
 		n.Reply(r, granted)
-	case r.Method == options && r.Tag("To") == "":
+	case p.answersItself(r):
 		n.Reply(r, n.Response(r, 200))
 	case r.Opens() && !n.NoTrying:
 		r.Reply = r.Response(100, "")

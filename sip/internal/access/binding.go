@@ -15,6 +15,9 @@ import (
 // and any other at half time (TS 24.229 5.1.1.4.1).
 const refreshMargin = 600 * time.Second
 
+// rescueMargin is the time kept for renewing a binding, after a visit to another proxy.
+const rescueMargin = 8 * time.Second
+
 // begin sends an initial REGISTER (ND1033 8.1).
 func (r *registration) begin(p ua.Path) {
 	if last := r.envelope.Path.Proxy; last != p.Proxy {
@@ -26,7 +29,7 @@ func (r *registration) begin(p ua.Path) {
 	r.user.Keys.Reset(r.account.PrivateIdentity(), r.account.Password)
 	r.envelope = r.newEnvelope(p)
 	for _, member := range r.members {
-		member.subscription.stop()
+		member.forgetSubscriptions()
 		member.listener.Registering() // now, so that a NOTIFY that overtakes the 200 is kept
 	}
 	r.refresh()
@@ -53,7 +56,7 @@ func (r *registration) register(mayLengthen bool) {
 		case !x.Proven(res):
 			r.failed(res, Failure{Kind: BadCredentials, Status: res.Status, Detail: "the registrar's own digest is wrong"})
 		default:
-			r.accepted(res, r.granted(res, asked))
+			r.accepted(x.Sent, res, min(r.granted(res, asked), asked)) // RFC 3261 10.3 lets a registrar only shorten it
 		}
 	})
 }
@@ -62,6 +65,9 @@ func (r *registration) registerFor(expires time.Duration) ua.Request {
 	request := ua.Request{Method: message.Register}
 	if e := &r.envelope; r.network.OwnPath { // ND1021 5.3.2.3; ND1620 annex A
 		request.Headers = []message.Header{{Name: "Path", Value: e.Path.LooseRoute(e.Path.Local)}, e.ChargingVector()}
+	}
+	if old := r.nat.contact; r.core.LearnAddress && r.binding == r.envelope.Path && old != r.user.Contact(r.binding) {
+		request = request.With("Contact", old+";expires=0") // or calls would be offered there too
 	}
 	return request.With("Expires", message.FormatSeconds(expires))
 }
@@ -83,7 +89,7 @@ func (r *registration) failed(res *message.Message, f Failure) {
 	r.network.Counts.RegistrationFailures++
 	r.fail(f)
 	maps.DeleteFunc(r.reasons, func(p netip.AddrPort, _ Failure) bool { return r.failover.Wait(now, p) == 0 })
-	r.reasons[r.envelope.Path.Proxy] = f
+	r.reasons[r.envelope.Path.Proxy], r.visiting = f, r.visiting && r.envelope.Path != r.binding
 	if res.Status == 0 {
 		r.follow(r.failover.TimedOut(now, r.binding.Proxy))
 		return
@@ -101,16 +107,26 @@ func (r *registration) failed(res *message.Message, f Failure) {
 // (RFC 3261 10.2.4). Where a proxy has rewritten our Contact beyond
 // recognition, the shortest is the safe one.
 func (r *registration) granted(res *message.Message, asked time.Duration) time.Duration {
-	var ours, anyones time.Duration // the shortest of each
+	var given, ours, anyones time.Duration // of the Contact as we gave it; the shortest of our user's, and of all
+	here, seen := r.core.Advertised(r.envelope.Path), r.core.Seen(r.envelope.Path)
 	for _, contact := range res.Addresses("Contact") {
 		life, ok := message.ParseSeconds(contact.Params["expires"])
 		ourUser := contact.URI.User == r.account.User
-		if ok && ourUser && ua.Names(contact.URI, r.envelope.Path.Local) {
+		if ok && ourUser && ua.Names(contact.URI, here) {
+			given = life
+			if here == seen || !seen.IsValid() {
+				return life
+			}
+		}
+		if ok && ourUser && isAt(contact, seen) {
 			return life
 		}
 		if anyones = shorter(anyones, life); ourUser {
 			ours = shorter(ours, life)
 		}
+	}
+	if given > 0 {
+		return given
 	}
 	if life, ok := res.Seconds("Expires"); ok {
 		return min(life, cmp.Or(ours, life))
@@ -118,10 +134,17 @@ func (r *registration) granted(res *message.Message, asked time.Duration) time.D
 	return cmp.Or(ours, anyones, asked)
 }
 
+// isAt reports whether a binding leads to where a NAT has put us. A registrar
+// rewrites the Contact to say so, or notes it in a parameter.
+func isAt(contact message.Address, seen netip.AddrPort) bool {
+	received, _ := message.ParseURI(contact.Params["received"])
+	return seen.IsValid() && (ua.Names(contact.URI, seen) || ua.Names(received, seen))
+}
+
 // shorter takes zero for no time given.
 func shorter(a, b time.Duration) time.Duration { return min(cmp.Or(a, b), cmp.Or(b, a)) }
 
-func (r *registration) accepted(res *message.Message, life time.Duration) {
+func (r *registration) accepted(sent, res *message.Message, life time.Duration) {
 	if life == 0 {
 		r.failed(res, Failure{Kind: Refused, Status: res.Status, Detail: "the registrar granted no time"})
 		return
@@ -136,12 +159,17 @@ func (r *registration) accepted(res *message.Message, life time.Duration) {
 	r.expiry.Stop()
 	r.expiry, r.expiresAt = r.core.Loop.After(life, r.unbind), time.Now().Add(life)
 	r.schedule(life-min(life/2, refreshMargin), r.refreshDue)
+	r.rescue.Stop()
+	r.rescue, r.visiting = r.core.Loop.After(life-min(life/4, rescueMargin), r.endVisit), false
+	r.nat.seen, r.nat.contact = r.core.Seen(r.binding), sent.Get("Contact")
 	r.startKeepAlive()
 	r.startHeartbeat()
+	r.checkMapping()
 
 	date, _ := time.Parse(time.RFC1123, res.Get("Date")) // zero if there is none
 	for _, l := range r.members {
 		l.listener.Registered(r.serves(l), date)
+		l.listener.Bound(r.binding.Proxy)
 		l.subscribe()
 	}
 }
@@ -154,21 +182,11 @@ func (r *registration) unbind() {
 	r.binding = ua.Path{}
 	r.serial++
 	r.expiry.Stop()
-	r.keepAlive.Stop()
+	r.rescue.Stop()
+	r.nat.stop()
 	for _, l := range r.members {
-		l.subscription.stop()
+		l.forgetSubscriptions()
 		l.listener.Unregistered()
-	}
-}
-
-// startKeepAlive holds a NAT's mapping open.
-func (r *registration) startKeepAlive() {
-	r.keepAlive.Stop()
-	if every := r.network.KeepAlive; every > 0 && r.bound() {
-		r.keepAlive = r.core.Loop.After(every, func() {
-			r.network.ping(r.binding.Hop())
-			r.startKeepAlive()
-		})
 	}
 }
 

@@ -55,7 +55,7 @@ func (l *Line) withdraw() {
 	if r.bound() {
 		l.listener.Unregistered()
 	}
-	l.subscription.cancel()
+	l.unsubscribe()
 	if l.registers() {
 		r.deregister(r.stop())
 		r.remove()

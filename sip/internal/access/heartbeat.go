@@ -9,7 +9,6 @@ import (
 	"github.com/nga-t/ngata/internal/loop"
 	"github.com/nga-t/ngata/sip/internal/certificate"
 	"github.com/nga-t/ngata/sip/internal/message"
-	"github.com/nga-t/ngata/sip/internal/ua"
 )
 
 // A signallingPath tells apart the ways to the call servers that
@@ -70,9 +69,7 @@ func (h *heartbeat) beat() {
 		return
 	}
 	h.timer = n.core.Loop.After(n.Heartbeat, h.beat)
-	r, server := users[0].registration, "sip:"+n.core.Domain
-	e := r.user.NewEnvelope(r.binding, r.routesBy(r.binding), server, "<"+server+">")
-	e.Ask(ua.Request{Method: message.Options}, func(res *message.Message) { h.answered(res, users) })
+	users[0].registration.ask(func(res *message.Message) { h.answered(res, users) })
 }
 
 func (h *heartbeat) answered(res *message.Message, users []tenure) {

@@ -30,6 +30,8 @@ type Listener interface {
 	Registering()
 	// Registered follows each 200. A line of a group may not be listed in it.
 	Registered(listed bool, date time.Time)
+	// Bound follows it, with the proxy.
+	Bound(proxy netip.AddrPort)
 	Unregistered()
 	// HeartbeatRefused is the alarm of ND1620 10.4.
 	HeartbeatRefused(proxy netip.AddrPort, status int)
@@ -44,9 +46,10 @@ type Line struct {
 	user     *ua.User
 	listener Listener
 
-	registration *registration // its own, or its group's
-	subscription *subscription // nil unless it is explicit
-	closing      bool
+	registration  *registration   // its own, or its group's
+	subscriptions []*subscription // those that are explicit
+	wantsMessages bool
+	closing       bool
 }
 
 // Attach adds a line and starts to register it.
@@ -96,7 +99,7 @@ func (l *Line) Restart() { l.registration.restart() }
 // Close waits for the line's calls to clear, de-registers, and then calls done.
 func (l *Line) Close(done func()) {
 	l.closing = true
-	l.subscription.cancel()
+	l.unsubscribe()
 	if r := l.registration; l.registers() {
 		r.close(done)
 	} else {
@@ -128,15 +131,11 @@ func (l *Line) Ways() []ua.Way {
 	return ways
 }
 
-// Discover looks for the proxies now, and then calls done.
-func (l *Line) Discover(done func()) (cancel func()) {
-	return l.network.resolve(func(proxies []netip.AddrPort, _ error) {
-		if r := l.registration; len(r.proxies) == 0 {
-			r.proxies = proxies
-		}
-		done()
-	})
-}
+// Insist registers by a path now, whatever its wait period.
+func (l *Line) Insist(p ua.Path) { l.registration.insist(p) }
+
+// Rediscover asks DNS for the proxies again.
+func (l *Line) Rediscover() { l.registration.lookUp() }
 
 // Watch returns the means for a request sent now to say that it has had a 403,
 // or with status zero no response at all (ND1033 4.4.1).

@@ -4,7 +4,6 @@
 package access
 
 import (
-	"context"
 	"net/netip"
 	"slices"
 	"time"
@@ -21,15 +20,17 @@ type Rules struct {
 	Preload          Preload
 	ForbiddenUnbinds bool          // 403 to a request of a call ends the registration
 	Heartbeat        time.Duration // between OPTIONS; zero for none
+	LoneWait         time.Duration // see [failover.Machine]
 	Subscribes       bool          // explicitly, to ua-profile
 }
 
 // Settings are what all lines have in common.
 type Settings struct {
 	*Rules
-	Proxies   []string // host or host:port, primary first; none for DNS SRV on the domain
-	Expires   time.Duration
-	KeepAlive time.Duration // zero for none
+	Proxies       []string // host or host:port, primary first; none for DNS SRV on the domain
+	Expires       time.Duration
+	KeepAlive     time.Duration // zero for none
+	AutoKeepAlive bool          // or else one that suits a NAT, while Via shows one
 }
 
 // Counts are totals.
@@ -54,6 +55,7 @@ func New(core *ua.Core) *Network {
 // A change is what new settings mean to a registration (ND1033 4.4.5).
 type change struct {
 	domain, proxies, resolvers bool
+	service                    bool // the transport has SRV records and a port of its own
 	ourEnd                     bool // the socket, the transport or the standard
 	expires, keepAlive         bool
 }
@@ -65,11 +67,13 @@ func (n *Network) Reconfigure(s Settings, had ua.Settings, rebound bool) {
 	c := change{
 		domain: has.Domain != had.Domain, proxies: !slices.Equal(s.Proxies, n.Proxies), resolvers: !slices.Equal(has.Servers, had.Servers),
 		ourEnd:  rebound || has.Interface != had.Interface || has.TCP != had.TCP || !has.TLS.Equal(had.TLS) || has.MediaSec != had.MediaSec || s.Rules != n.Rules,
-		expires: s.Expires != n.Expires, keepAlive: s.KeepAlive != n.KeepAlive,
+		service: (has.TLS == nil) != (had.TLS == nil),
+		expires: s.Expires != n.Expires, keepAlive: s.KeepAlive != n.KeepAlive || s.AutoKeepAlive != n.AutoKeepAlive,
 	}
 	n.Settings = s
 	for _, r := range n.registrations {
 		r.reconfigured(c)
+		r.checkMapping()
 	}
 }
 
@@ -92,7 +96,7 @@ func (n *Network) Close() {
 		r.user.StopWaiting()
 		for _, l := range r.members {
 			l.user.StopWaiting()
-			l.subscription.stop()
+			l.forgetSubscriptions()
 		}
 	}
 	n.registrations = nil
@@ -105,18 +109,4 @@ func (n *Network) Close() {
 func (n *Network) query() discovery.Query {
 	c := n.core
 	return discovery.Query{Domain: c.Domain, Proxies: n.Proxies, Servers: c.Servers, Interface: c.Interface, TCP: c.TCP, TLS: c.TLS != nil}
-}
-
-// resolve discovers the proxies away from the loop, and gives them to done
-// later, unless it has been cancelled.
-func (n *Network) resolve(done func([]netip.AddrPort, error)) (cancel func()) {
-	query := n.query()
-	if proxies, ok := query.Literal(); ok {
-		return n.core.Loop.After(0, func() { done(proxies, nil) }).Stop
-	}
-	random := n.core.Host.Random()
-	return n.core.Aside(func(ctx context.Context) func() {
-		proxies, err := query.Resolve(ctx, n.core.Host, random)
-		return func() { done(proxies, err) }
-	})
 }

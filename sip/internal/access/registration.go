@@ -7,19 +7,16 @@ import (
 
 	"github.com/nga-t/ngata/internal/loop"
 	"github.com/nga-t/ngata/sip/internal/failover"
+	"github.com/nga-t/ngata/sip/internal/message"
 	"github.com/nga-t/ngata/sip/internal/ua"
 )
 
-const (
-	// linkPoll is how often a missing route is looked for, in case its return
-	// goes unreported.
-	linkPoll = 30 * time.Second
-	// A failed lookup is retried after a pause that doubles between these.
-	firstLookupPause, longestLookupPause = time.Second, 32 * time.Second
-)
+// linkPoll is how often a missing route is looked for, in case its return goes
+// unreported.
+const linkPoll = 30 * time.Second
 
 // A registration keeps a line, or a group of them, registered (ND1033 4.3, 4.4, 8.1). Until it is
-// stopped, exactly one of a timer, a lookup and a REGISTER is in progress.
+// stopped, exactly one of a timer, a wait for DNS and a REGISTER is in progress.
 // Package failover decides what comes next.
 type registration struct {
 	network  *Network
@@ -32,12 +29,10 @@ type registration struct {
 
 	next     *loop.Timer
 	nextAt   time.Time
-	lookup   func() // cancels the one in progress
+	visiting bool // another proxy is being tried, though the binding is sound
 	exchange *ua.Exchange
 
-	proxies     []netip.AddrPort // as last discovered, in order of preference
-	complete    bool             // no name among them failed to resolve
-	lookupPause time.Duration
+	directory
 
 	envelope   ua.Envelope   // of the latest REGISTER; its path is empty if there was no way to send one
 	minExpires time.Duration // from a 423
@@ -48,7 +43,8 @@ type registration struct {
 	serial      int     // counts the bindings lost
 	expiresAt   time.Time
 	expiry      *loop.Timer
-	keepAlive   *loop.Timer
+	rescue      *loop.Timer // ends a visit before the binding lapses
+	nat         natState
 	grant       grant     // what came with the binding
 	reconnected time.Time // when a lost connection last brought a refresh forward
 }
@@ -107,8 +103,9 @@ func (r *registration) knows(address netip.Addr) bool {
 
 // restart follows any non-signalling event (ND1033 4.4, 4.4.4, 4.4.5).
 func (r *registration) restart() {
-	r.envelope, r.minExpires, r.lookupPause = ua.Envelope{}, 0, 0
-	r.failover.SilenceWait = r.network.Heartbeat
+	r.envelope, r.minExpires = ua.Envelope{}, 0
+	r.failover.SilenceWait, r.failover.LoneWait = r.network.Heartbeat, r.network.LoneWait
+	r.forgetLookups()
 	r.follow(r.failover.Restart())
 }
 
@@ -137,10 +134,7 @@ func (r *registration) schedule(after time.Duration, f func()) {
 func (r *registration) interrupt() {
 	r.next.Stop()
 	r.exchange.Drop()
-	if r.lookup != nil {
-		r.lookup()
-	}
-	r.exchange, r.lookup = nil, nil
+	r.exchange, r.awaiting = nil, nil
 }
 
 // stop ends all activity, and returns the path of a binding that may exist.
@@ -152,30 +146,18 @@ func (r *registration) stop() ua.Path {
 	r.stopped = true
 	r.interrupt()
 	r.expiry.Stop()
-	r.keepAlive.Stop()
+	r.rescue.Stop()
+	r.nat.stop()
+	r.forgetLookups()
 	r.binding = ua.Path{}
 	return p
 }
 
-// discover finds the proxies anew. If DNS fails, the last that it gave stand.
-func (r *registration) discover(then func(error)) {
-	r.lookup = r.network.resolve(func(proxies []netip.AddrPort, err error) {
-		r.lookup, r.complete = nil, err == nil
-		if err != nil {
-			r.user.Log().Warn("proxy lookup failed", "error", err)
-		}
-		if len(proxies) > 0 {
-			r.proxies, r.lookupPause = proxies, 0
-		}
-		then(err)
-	})
-}
-
 // registerAfresh makes an initial registration with the best proxy.
-func (r *registration) registerAfresh(lookupErr error) {
+func (r *registration) registerAfresh() {
 	paths, routeErr := r.core.PathsTo(r.proxies)
 	if len(paths) == 0 {
-		r.stranded(lookupErr, routeErr)
+		r.stranded(routeErr)
 		return
 	}
 	proxies := make([]netip.AddrPort, len(paths))
@@ -192,7 +174,8 @@ func (r *registration) registerAfresh(lookupErr error) {
 }
 
 // stranded waits for DNS or the link.
-func (r *registration) stranded(lookupErr, routeErr error) {
+func (r *registration) stranded(routeErr error) {
+	lookupErr := r.lookupErr
 	r.envelope = ua.Envelope{}
 	if len(r.proxies) == 0 {
 		_, routeErr = r.core.PathsTo(r.core.Servers)
@@ -210,21 +193,48 @@ func (r *registration) stranded(lookupErr, routeErr error) {
 	r.follow(failover.Step{After: pause, Unbind: true})
 }
 
-// refreshDue is ND1033 4.4.3.
-func (r *registration) refreshDue() {
-	inCall := func(l *Line) bool { return l.listener.InCall() }
-	decide := func(error) {
-		primary := r.binding.Proxy
-		if paths, _ := r.core.PathsTo(r.proxies); len(paths) > 0 {
-			primary = paths[0].Proxy
-		}
-		r.follow(r.failover.RefreshDue(time.Now(), primary, slices.ContainsFunc(r.members, inCall)))
+// refreshDue is ND1033 4.4.3. DNS is asked first, so that an operator can move
+// lines by it.
+func (r *registration) refreshDue() { r.discover(r.refreshOrReturn) }
+
+func (r *registration) refreshOrReturn() {
+	now, primary := time.Now(), r.binding.Proxy
+	paths, _ := r.core.PathsTo(r.proxies)
+	if !slices.Contains(r.proxies, primary) { // it has been drained, so any other is better
+		paths = slices.DeleteFunc(paths, func(p ua.Path) bool { return r.failover.Wait(now, p.Proxy) > 0 })
 	}
-	if r.complete {
-		decide(nil)
-	} else {
-		r.discover(decide) // the primary may be the one that was missing
+	if len(paths) > 0 {
+		primary = paths[0].Proxy
 	}
+	step := r.failover.RefreshDue(now, primary, r.inCall())
+	r.follow(step)
+	r.visiting = !step.Refresh
+}
+
+func (r *registration) inCall() bool {
+	return slices.ContainsFunc(r.members, func(l *Line) bool { return l.listener.InCall() })
+}
+
+// insist registers by a path now, unless that is already in hand.
+func (r *registration) insist(p ua.Path) {
+	if r.stopped || r.exchange != nil && r.envelope.Path == p {
+		return
+	}
+	r.visiting = r.bound() && r.binding != p && (r.visiting || r.settled())
+	r.interrupt()
+	r.failover.Insist(p.Proxy)
+	r.begin(p)
+}
+
+// endVisit returns to a binding that works, rather than let it lapse for one that may.
+func (r *registration) endVisit() {
+	if !r.visiting || !r.bound() || r.envelope.Path == r.binding {
+		return
+	}
+	if r.exchange != nil && !r.exchange.Heard() {
+		r.failed(message.NewResponse(message.Register, 0), Failure{Kind: TimedOut})
+	}
+	r.insist(r.binding)
 }
 
 // requestForbidden is the first case of ND1033 4.4.1.
@@ -259,8 +269,8 @@ func (r *registration) routesChanged() {
 		known = r.envelope.Path
 	}
 	if !known.Exists() {
-		if r.lookup == nil || r.failure.Kind == NoLink {
-			r.follow(r.failover.Restart())
+		if r.awaiting == nil || r.failure.Kind == NoLink {
+			r.restart()
 		}
 		return
 	}
@@ -278,8 +288,8 @@ func (r *registration) routesChanged() {
 func (r *registration) reconfigured(c change) {
 	literal, isLiteral := r.network.query().Literal()
 	switch {
-	case c.domain || c.proxies && !slices.Contains(literal, r.binding.Proxy):
-		r.proxies = literal
+	case c.domain || c.service || c.proxies && !(isLiteral && slices.Contains(literal, r.binding.Proxy)):
+		r.proxies, r.answered = nil, false
 		r.restart()
 		return
 	case c.ourEnd || (c.proxies || c.resolvers) && !r.bound():

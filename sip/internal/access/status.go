@@ -16,6 +16,8 @@ type LineStatus struct {
 	Expires    time.Duration  // what is left of the binding
 	Next       time.Duration  // until the next refresh or retry; zero while one is under way
 	Proxies    []ProxyStatus  // in order of preference
+	Public     netip.AddrPort // where the network sees us, if that is not our own address
+	KeepAlive  time.Duration  // between keep-alives; zero if none are sent
 	Failure    Failure        // the last one since the line registered
 }
 
@@ -75,6 +77,10 @@ func (l *Line) Status() LineStatus {
 	} else if s.Route = r.envelope.Path.Route; r.exchange != nil {
 		s.Proxy = r.envelope.Path.Proxy
 	}
+	if seen := r.core.Seen(r.binding); seen != r.binding.Local {
+		s.Public = seen
+	}
+	s.KeepAlive = r.keepAlivePeriod()
 	if r.next.Running() {
 		s.Next = max(r.nextAt.Sub(now), 0)
 	}

@@ -23,11 +23,12 @@ const (
 	shortestRefreshTime = 5 * time.Second // whatever a notifier grants
 )
 
-// A subscription keeps a line subscribed to ua-profile while it is registered
-// (1 TR 126 5.3.1.2, RFC 6665). A nil one does nothing.
+// A subscription keeps a line subscribed to a topic while it is registered
+// (1 TR 126 5.3.1.2, RFC 6665).
 type subscription struct {
 	line     *Line
 	core     *ua.Core
+	topic    topic
 	exchange *ua.Exchange
 	next     *loop.Timer // the refresh, or the next attempt
 	due      time.Time   // of the refresh; zero until the latest SUBSCRIBE is given a time
@@ -45,14 +46,6 @@ type subscriptionDialog struct {
 	remoteSequence uint32
 }
 
-// subscribe follows a successful REGISTER.
-func (l *Line) subscribe() {
-	if l.network.Subscribes && l.subscription == nil && !l.closing {
-		l.subscription = &subscription{line: l, core: l.network.core, asked: subscriptionTime}
-		l.subscription.begin()
-	}
-}
-
 func (s *subscription) begin() {
 	l, r := s.line, s.line.registration
 	identity := l.defaultIdentity()
@@ -63,11 +56,13 @@ func (s *subscription) begin() {
 }
 
 func (s *subscription) request(expires time.Duration) ua.Request {
-	product, version, _ := strings.Cut(cmp.Or(s.core.UserAgent, "ngata"), "/")
-	event := "ua-profile;profile-type=user;vendor=" + message.Quote(product) + ";model=" + message.Quote(product) +
-		";version=" + message.Quote(cmp.Or(version, "0"))
-	return ua.Request{Method: message.Subscribe}.With("Event", event).With("Expires", message.FormatSeconds(expires)).
-		With("Accept", "application/simserv+xml, application/simservs+xml") // the clause's spelling, and IANA's
+	event := s.topic.event
+	if s.topic == profileTopic { // RFC 6080 6.2
+		product, version, _ := strings.Cut(cmp.Or(s.core.UserAgent, "ngata"), "/")
+		event += ";profile-type=user;vendor=" + message.Quote(product) + ";model=" + message.Quote(product) +
+			";version=" + message.Quote(cmp.Or(version, "0"))
+	}
+	return ua.Request{Method: message.Subscribe}.With("Event", event).With("Expires", message.FormatSeconds(expires)).With("Accept", s.topic.accept)
 }
 
 func (s *subscription) send() {
@@ -97,7 +92,7 @@ func (s *subscription) answered(res *message.Message) {
 	case res.Status == 481:
 		s.lost(pauseAfterLoss, "")
 	default:
-		s.line.user.Log().Warn("subscription to ua-profile failed", "status", res.Status)
+		s.line.user.Log().Warn("subscription to "+s.topic.event+" failed", "status", res.Status)
 		s.lost(pauseAfterRefusal, res.Get("Retry-After"))
 	}
 }
@@ -145,10 +140,11 @@ func (s *subscription) lost(least time.Duration, retryAfter string) {
 // Notified follows the state that a NOTIFY gives the subscription, if it
 // belongs to one. It refuses one that is out of order, and then reports false.
 func (l *Line) Notified(r ua.Received) bool {
-	s := l.subscription
-	if s == nil || s.dialog == nil || !s.dialog.owns(r.Message) {
+	i := slices.IndexFunc(l.subscriptions, func(s *subscription) bool { return s.owns(r.Message) })
+	if i < 0 {
 		return true
 	}
+	s := l.subscriptions[i]
 	d := s.dialog
 	if r.Sequence < d.remoteSequence {
 		r.Reply(500)
@@ -168,9 +164,10 @@ func (l *Line) Notified(r ua.Received) bool {
 }
 
 // owns matches a NOTIFY by its dialog and its event (RFC 6665 4.4.1).
-func (d *subscriptionDialog) owns(notify *message.Message) bool {
+func (s *subscription) owns(notify *message.Message) bool {
+	d := s.dialog
 	event, _ := message.CutParams(notify.Get("Event"))
-	return strings.EqualFold(event, "ua-profile") && notify.CallID == d.CallID &&
+	return d != nil && strings.EqualFold(event, s.topic.event) && notify.CallID == d.CallID &&
 		(!d.established || notify.From.Tag() == d.remoteTag)
 }
 
@@ -187,18 +184,10 @@ func (s *subscription) interrupt() {
 	s.exchange, s.dialog = nil, nil
 }
 
-// stop forgets the subscription, as the network does when the registration goes.
-func (s *subscription) stop() {
-	if s != nil {
-		s.interrupt()
-		s.line.subscription = nil
-	}
-}
-
 // cancel unsubscribes (RFC 6665 4.1.2.3).
 func (s *subscription) cancel() {
-	if s != nil && s.dialog != nil && s.dialog.established {
+	if s.dialog != nil && s.dialog.established {
 		s.dialog.Send(s.request(0), func(*message.Message) {})
 	}
-	s.stop()
+	s.interrupt()
 }

@@ -54,6 +54,8 @@ type Attempt struct {
 	// Abroad marks a request that the network has redirected out of the home
 	// domain. It answers only a proxy, and only in a realm of our own.
 	Abroad bool
+	// Unannounced keeps a REGISTER from naming its user before it is challenged.
+	Unannounced bool
 
 	answered []space
 }
@@ -121,7 +123,7 @@ func (k *Keyring) Sign(a *Attempt, request *message.Message) {
 			request.Add(e.header, k.credentials(e, request))
 		}
 	}
-	if register && request.Get(ToServer) == "" {
+	if register && !a.Unannounced && request.Get(ToServer) == "" {
 		request.Add(ToServer, k.introduce(a.Home, "", request.URI)+`, response=""`)
 	}
 }
@@ -163,6 +165,16 @@ func (k *Keyring) compute(e *key, method, uri string, count int, body []byte) st
 		return e.hash(secret, e.nonce, e.hash(subject...))
 	}
 	return e.hash(secret, e.nonce, fmt.Sprintf("%08x", count), e.cnonce, e.qop, e.hash(subject...))
+}
+
+// Forbidden forgets the nonces of a request that has got 403. Some networks
+// answer so to one that they no longer know, and would for ever.
+func (k *Keyring) Forbidden(request *message.Message) {
+	k.keys = slices.DeleteFunc(k.keys, func(e *key) bool {
+		return slices.ContainsFunc(slices.Concat(request.Lines(ToServer), request.Lines(ToProxy)), func(line string) bool {
+			return message.ParseParams(line, ',')["nonce"] == e.nonce
+		})
+	})
 }
 
 // Accepted learns from the 2xx to a signed request. It reports false if the

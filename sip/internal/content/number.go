@@ -1,6 +1,7 @@
 package content
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/nga-t/ngata/sip/internal/message"
@@ -16,6 +17,31 @@ func TelephoneNumber(user string) string {
 		return ""
 	}
 	return number
+}
+
+// SameNumber reports whether a user part is our number, in any of the ways that
+// networks write one: +441632960001, 441632960001, 00441632960001, 01632960001
+// or 1632960001. country is the code of a number that has none.
+func SameNumber(user, ours, country string) bool {
+	const longestCode, shortestNational = 3, 7
+	user, ours = TelephoneNumber(user), TelephoneNumber(ours)
+	if user == "" || len(ours) < shortestNational {
+		return user != "" && user == ours
+	}
+	digits, codes := strings.TrimPrefix(ours, "+"), []int{1, 2, longestCode}
+	switch {
+	case strings.HasPrefix(ours, "00"):
+		digits = ours[2:]
+	case ours[0] == '0':
+		digits = country + ours[1:]
+	}
+	if strings.HasPrefix(digits, country) {
+		codes = []int{len(country)}
+	}
+	national := func(code int) bool {
+		return user == "0"+digits[code:] || user == digits[code:] && len(user) >= shortestNational
+	}
+	return user == "+"+digits || user == digits || user == "00"+digits || slices.ContainsFunc(codes, national)
 }
 
 // CalledParty is whom a request is for, when its URI is a registered Contact

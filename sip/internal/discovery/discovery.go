@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"net"
 	"net/netip"
@@ -24,6 +25,9 @@ import (
 // lookupTimeout lets a resolver give up on one server and try a second.
 const lookupTimeout = 12 * time.Second
 
+// stragglerTime is how long one name may keep the answer for another waiting.
+const stragglerTime = 2 * time.Second
+
 // A Query says where proxies are to be found.
 type Query struct {
 	Domain    string
@@ -31,6 +35,10 @@ type Query struct {
 	Servers   []netip.AddrPort
 	Interface string // that queries keep to; empty for any
 	TCP, TLS  bool
+
+	// With these, asking again gives the same order for the same records.
+	Draw  uint64           // seeds the draw by weight
+	Known []netip.AddrPort // the last answer
 }
 
 // service begins the name of the SRV records (RFC 3263 4.1).
@@ -55,58 +63,35 @@ func (q Query) resolver() host.Resolver {
 	return host.Resolver{Servers: q.Servers, Interface: q.Interface}
 }
 
-// Literal returns the proxies if all are given by address, so that no lookup
-// is needed.
-func (q Query) Literal() ([]netip.AddrPort, bool) {
-	targets := q.configured()
-	if len(targets) == 0 {
-		targets = []net.SRV{{Target: strings.Trim(q.Domain, "[]"), Port: q.port()}}
-	}
-	var proxies []netip.AddrPort
-	for _, t := range targets {
-		address, err := netip.ParseAddr(t.Target)
-		if err != nil {
-			return nil, false
+// Literal returns those of the proxies that are given by address, and whether
+// that is all of them, so that no lookup is needed.
+func (q Query) Literal() (proxies []netip.AddrPort, all bool) {
+	all = true
+	for _, t := range q.targets() {
+		if address, err := netip.ParseAddr(t.Target); err == nil {
+			proxies = add(proxies, netip.AddrPortFrom(address.Unmap(), cmp.Or(t.Port, q.port())))
+		} else {
+			all = false
 		}
-		proxies = add(proxies, address, t.Port)
 	}
-	return proxies, true
+	return proxies, all
 }
 
-// Resolve returns the proxies in order of preference. If only some names
-// resolve, it returns those and an error too. It waits for DNS, so it is not
-// for the control loop.
-func (q Query) Resolve(ctx context.Context, h host.Host, random *rand.Rand) ([]netip.AddrPort, error) {
-	targets := q.configured()
-	if len(targets) == 0 {
-		var err error
-		if targets, err = q.services(ctx, h, random); err != nil {
-			return nil, err
-		}
-	}
-	targets = targets[:min(len(targets), limit.Proxies)]
-
-	addresses, errs := make([][]netip.Addr, len(targets)), make([]error, len(targets))
-	var lookups sync.WaitGroup
-	for i, t := range targets {
-		lookups.Go(func() { addresses[i], errs[i] = q.addresses(ctx, h, t.Target) })
-	}
-	lookups.Wait()
-
-	var proxies []netip.AddrPort
-	for i, t := range targets {
-		for _, address := range addresses[i] {
-			proxies = add(proxies, address, t.Port)
-		}
-	}
-	return proxies, cmp.Or(errs...)
+// PrimaryIsLiteral reports whether the first of the proxies needs no lookup.
+func (q Query) PrimaryIsLiteral() bool {
+	_, err := netip.ParseAddr(q.targets()[0].Target)
+	return err == nil
 }
 
-func (q Query) configured() []net.SRV {
-	targets := make([]net.SRV, len(q.Proxies))
-	for i, proxy := range q.Proxies {
-		targets[i] = net.SRV{Target: strings.Trim(proxy, "[]"), Port: q.port()}
-		if name, port, err := net.SplitHostPort(proxy); err == nil {
+// targets are the configured proxies, or else the domain. A port of zero was not given.
+func (q Query) targets() []net.SRV {
+	if len(q.Proxies) == 0 {
+		return []net.SRV{{Target: strings.Trim(q.Domain, "[]")}}
+	}
+	targets := make([]net.SRV, min(len(q.Proxies), limit.Proxies))
+	for i := range targets {
+		targets[i].Target = strings.Trim(q.Proxies[i], "[]")
+		if name, port, err := net.SplitHostPort(q.Proxies[i]); err == nil {
 			n, _ := strconv.ParseUint(port, 10, 16) // the configuration has been checked
 			targets[i] = net.SRV{Target: name, Port: uint16(n)}
 		}
@@ -114,58 +99,131 @@ func (q Query) configured() []net.SRV {
 	return targets
 }
 
-// services returns the domain's SRV targets. A domain that has no such record
-// is its own proxy (RFC 3263 4.2).
-func (q Query) services(ctx context.Context, h host.Host, random *rand.Rand) ([]net.SRV, error) {
-	ctx, cancel := context.WithTimeout(ctx, lookupTimeout)
+// Resolve returns the proxies in order of preference. If only some names
+// resolve, it returns those and an error too. It waits for DNS, so it is not
+// for the control loop.
+func (q Query) Resolve(ctx context.Context, h host.Host) ([]netip.AddrPort, error) {
+	return q.each(ctx, h, q.targets(), q.locate)
+}
+
+// Passing reports whether an error of [Query.Resolve] says nothing of the
+// names, only that DNS did not answer for them.
+func Passing(err error) bool { return err != nil && !notFound(err) }
+
+func notFound(err error) bool {
+	dns, ok := errors.AsType[*net.DNSError](err)
+	return ok && dns.IsNotFound
+}
+
+type lookup func(context.Context, host.Host, net.SRV) ([]netip.AddrPort, error)
+
+// each looks up targets side by side, and joins what they give.
+func (q Query) each(ctx context.Context, h host.Host, targets []net.SRV, look lookup) (proxies []netip.AddrPort, err error) {
+	answers := gather(ctx, len(targets), func(ctx context.Context, i int) (a answer) {
+		_, notAddress := netip.ParseAddr(targets[i].Target)
+		a.proxies, a.err = look(ctx, h, targets[i])
+		a.fromDNS = notAddress != nil
+		return a
+	})
+	for _, a := range answers {
+		proxies = add(proxies, a.proxies...)
+		if err == nil || Passing(a.err) && !Passing(err) {
+			err = a.err
+		}
+	}
+	return proxies, err
+}
+
+type answer struct {
+	proxies []netip.AddrPort
+	err     error
+	fromDNS bool
+}
+
+// gather runs n lookups side by side. Once DNS has answered one, it has shown
+// how long it takes, and the rest have only a little longer.
+func gather(ctx context.Context, n int, look func(context.Context, int) answer) []answer {
+	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	records, err := h.LookupSRV(ctx, q.resolver(), q.service()+q.Domain)
+	stragglers := time.AfterFunc(math.MaxInt64, cancel)
+	defer stragglers.Stop()
+	hurry := sync.OnceFunc(func() { stragglers.Reset(stragglerTime) })
+
+	answers := make([]answer, n)
+	var lookups sync.WaitGroup
+	for i := range n {
+		lookups.Go(func() {
+			if answers[i] = look(ctx, i); answers[i].fromDNS && len(answers[i].proxies) > 0 {
+				hurry()
+			}
+		})
+	}
+	lookups.Wait()
+	return answers
+}
+
+// locate follows RFC 3263 4.2: a name without a port stands for its SRV records,
+// or if it has none for its own addresses.
+func (q Query) locate(ctx context.Context, h host.Host, t net.SRV) ([]netip.AddrPort, error) {
+	if _, err := netip.ParseAddr(t.Target); err == nil || t.Port != 0 {
+		return q.addresses(ctx, h, t)
+	}
+	if len(q.Proxies) == 0 {
+		if proxies, err := q.services(ctx, h, t); len(proxies) > 0 || err != nil {
+			return proxies, err
+		}
+		return q.addresses(ctx, h, t)
+	}
+	// A proxy's name seldom has SRV records, and must work where they go unanswered.
+	both := gather(ctx, 2, func(ctx context.Context, i int) answer {
+		proxies, err := [...]lookup{q.services, q.addresses}[i](ctx, h, t)
+		return answer{proxies, err, true}
+	})
+	if services := both[0]; len(services.proxies) > 0 {
+		return services.proxies, services.err
+	}
+	return both[1].proxies, cmp.Or(both[0].err, both[1].err)
+}
+
+// services returns nothing, and no error, for a name that has no SRV record.
+func (q Query) services(ctx context.Context, h host.Host, t net.SRV) ([]netip.AddrPort, error) {
+	limited, cancel := context.WithTimeout(ctx, lookupTimeout)
+	defer cancel()
+	records, err := h.LookupSRV(limited, q.resolver(), q.service()+t.Target)
 	if len(records) == 0 {
-		if dns, ok := errors.AsType[*net.DNSError](err); err == nil || ok && dns.IsNotFound {
-			return []net.SRV{{Target: q.Domain, Port: q.port()}}, nil
+		if notFound(err) {
+			err = nil
 		}
 		return nil, err
 	}
 	records = slices.DeleteFunc(slices.Clone(records), func(r net.SRV) bool { return r.Target == "." || r.Target == "" || r.Port == 0 })
 	if len(records) == 0 {
-		return nil, fmt.Errorf("the SRV record of %s says that it has no SIP service", q.Domain)
+		return nil, fmt.Errorf("the SRV record of %s says that it has no SIP service", t.Target)
 	}
-	order(records, random)
-	return records, nil
+	order(records, rand.New(rand.NewPCG(q.Draw, 0)))
+	return q.each(ctx, h, records[:min(len(records), limit.Proxies)], q.addresses)
 }
 
-// order sorts by priority, then draws by weight (RFC 2782).
-func order(records []net.SRV, random *rand.Rand) {
-	random.Shuffle(len(records), func(i, j int) { records[i], records[j] = records[j], records[i] })
-	slices.SortStableFunc(records, func(a, b net.SRV) int { return cmp.Compare(a.Priority, b.Priority) })
-	for rest := records; len(rest) > 1; rest = rest[1:] {
-		total := 0
-		for i := 0; i < len(rest) && rest[i].Priority == rest[0].Priority; i++ {
-			total += int(rest[i].Weight)
-		}
-		if total == 0 {
-			continue
-		}
-		i := 0
-		for draw := random.IntN(total); draw >= int(rest[i].Weight); i++ {
-			draw -= int(rest[i].Weight)
-		}
-		rest[0], rest[i] = rest[i], rest[0]
-	}
-}
-
-func (q Query) addresses(ctx context.Context, h host.Host, name string) ([]netip.Addr, error) {
-	if address, err := netip.ParseAddr(name); err == nil {
-		return []netip.Addr{address}, nil
+func (q Query) addresses(ctx context.Context, h host.Host, t net.SRV) (proxies []netip.AddrPort, err error) {
+	port := cmp.Or(t.Port, q.port())
+	if address, err := netip.ParseAddr(t.Target); err == nil {
+		return []netip.AddrPort{netip.AddrPortFrom(address.Unmap(), port)}, nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, lookupTimeout)
 	defer cancel()
-	addresses, err := h.LookupIP(ctx, q.resolver(), name)
-	addresses = slices.DeleteFunc(slices.Clone(addresses), namesNoHost)
-	if err == nil && len(addresses) == 0 {
-		err = fmt.Errorf("%s has no usable address", name)
+	addresses, err := h.LookupIP(ctx, q.resolver(), t.Target)
+	for _, address := range addresses {
+		if !namesNoHost(address) {
+			proxies = add(proxies, netip.AddrPortFrom(address.Unmap(), port))
+		}
 	}
-	return addresses, err
+	if err == nil && len(proxies) == 0 {
+		err = fmt.Errorf("%s has no usable address", t.Target)
+	}
+	// Resolvers rotate a name's addresses, which must not read as a new primary.
+	place := func(p netip.AddrPort) uint { return uint(slices.Index(q.Known, p)) } // the unknown last
+	slices.SortStableFunc(proxies, func(a, b netip.AddrPort) int { return cmp.Compare(place(a), place(b)) })
+	return proxies, err
 }
 
 // namesNoHost finds groups, and the 0.0.0.0 that a filtering resolver gives.
@@ -174,10 +232,21 @@ func namesNoHost(a netip.Addr) bool {
 	return !a.IsGlobalUnicast() && !a.IsLinkLocalUnicast() && !a.IsLoopback()
 }
 
-func add(proxies []netip.AddrPort, address netip.Addr, port uint16) []netip.AddrPort {
-	proxy := netip.AddrPortFrom(address.Unmap(), port)
-	if len(proxies) == limit.Proxies || slices.Contains(proxies, proxy) {
-		return proxies
+// Merge returns the proxies that stand after a lookup. What DNS has not answered
+// for is kept.
+func Merge(known, found []netip.AddrPort, err error) []netip.AddrPort {
+	missing := func(p netip.AddrPort) bool { return !slices.Contains(found, p) }
+	if len(found) == 0 || Passing(err) && slices.ContainsFunc(known, missing) {
+		return add(slices.Clone(known), found...)
 	}
-	return append(proxies, proxy)
+	return found
+}
+
+func add(proxies []netip.AddrPort, more ...netip.AddrPort) []netip.AddrPort {
+	for _, p := range more {
+		if len(proxies) < limit.Proxies && !slices.Contains(proxies, p) {
+			proxies = append(proxies, p)
+		}
+	}
+	return proxies
 }

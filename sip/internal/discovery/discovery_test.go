@@ -22,7 +22,7 @@ func TestWeightsShareTheBestPriority(t *testing.T) {
 	}
 	bigFirst := 0
 	for range 1000 {
-		proxies, err := Query{Domain: "example.net"}.Resolve(t.Context(), h, random)
+		proxies, err := Query{Domain: "example.net", Draw: random.Uint64()}.Resolve(t.Context(), h)
 		if err != nil || len(proxies) != 4 || proxies[2].Port() != 3 || proxies[3].Port() != 4 {
 			t.Fatalf("got %v, %v", proxies, err)
 		}
@@ -45,7 +45,7 @@ func TestProxiesAreBounded(t *testing.T) {
 		n.SetName(name, netip.AddrFrom4([4]byte{198, 51, 100, byte(1 + i)}), netip.AddrFrom4([4]byte{203, 0, 113, byte(1 + i)}))
 	}
 	n.SetSRV("_sip._udp.example.net", records...)
-	proxies, err := Query{Domain: "example.net"}.Resolve(t.Context(), h, h.Random())
+	proxies, err := Query{Domain: "example.net"}.Resolve(t.Context(), h)
 	if len(proxies) != limit.Proxies || err != nil {
 		t.Errorf("got %v, %v", proxies, err)
 	}
@@ -56,7 +56,7 @@ func TestNamesThatResolveAreKept(t *testing.T) {
 	h := n.Host("192.0.2.100")
 	n.SetName("b.example.net", netip.MustParseAddr("192.0.2.11"))
 	q := Query{Proxies: []string{"missing.example.net", "b.example.net:5070", "[2001:db8::1]", "2001:db8::1", "192.0.2.12"}}
-	proxies, err := q.Resolve(t.Context(), h, h.Random())
+	proxies, err := q.Resolve(t.Context(), h)
 	if fmt.Sprint(proxies) != "[192.0.2.11:5070 [2001:db8::1]:5060 192.0.2.12:5060]" || err == nil {
 		t.Errorf("got %v, %v", proxies, err)
 	}

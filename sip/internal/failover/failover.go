@@ -50,6 +50,9 @@ type Rejection struct {
 type Machine struct {
 	// SilenceWait, unless zero, replaces the wait period of a proxy that has not responded.
 	SilenceWait time.Duration
+	// LoneWait, unless zero, is the longest wait period that we impose ourselves
+	// on a proxy while there is no other to try.
+	LoneWait time.Duration
 
 	random  *rand.Rand
 	records map[netip.AddrPort]*record
@@ -60,7 +63,8 @@ type Machine struct {
 }
 
 type record struct {
-	until time.Time // the end of the Proxy Wait Period
+	until   time.Time // the end of the Proxy Wait Period
+	soonest time.Time // and its end if there is no other proxy to try
 
 	errors         int  // consecutive
 	beganOnRefresh bool // the first of them answered a re-registration
@@ -88,11 +92,11 @@ func (m *Machine) Choose(now time.Time, proxies []netip.AddrPort) (proxy netip.A
 	m.forgetAllBut(now, proxies)
 	free := slices.DeleteFunc(slices.Clone(proxies), func(p netip.AddrPort) bool { return m.waiting(now, p) })
 	if len(free) == 0 {
-		wait = longestWait
-		for _, p := range proxies {
-			wait = min(wait, m.records[p].until.Sub(now))
+		next := slices.MinFunc(proxies, func(a, b netip.AddrPort) int { return m.records[a].soonest.Compare(m.records[b].soonest) })
+		if wait = m.records[next].soonest.Sub(now); wait > 0 {
+			return netip.AddrPort{}, wait + m.upTo(spread)
 		}
-		return netip.AddrPort{}, wait + m.upTo(spread)
+		m.records[next].until, free = now, append(free, next)
 	}
 	if !m.stay || !slices.Contains(free, m.current) {
 		m.current = m.nextInTurn(free)
@@ -118,7 +122,7 @@ func (m *Machine) nextInTurn(free []netip.AddrPort) netip.AddrPort {
 // Registered is a successful REGISTER.
 func (m *Machine) Registered() {
 	for _, r := range m.records {
-		*r = record{until: r.until}
+		*r = record{until: r.until, soonest: r.soonest}
 	}
 	m.stay = false
 }
@@ -133,7 +137,7 @@ func (m *Machine) RefreshDue(now time.Time, primary netip.AddrPort, inCall bool)
 // TimedOut is Timer F on a REGISTER (4.4.2.1). bound is the proxy that the
 // line is still registered with, if any.
 func (m *Machine) TimedOut(now time.Time, bound netip.AddrPort) Step {
-	m.quarantine(now, m.current, cmp.Or(m.SilenceWait, silenceWait))
+	m.quarantine(now, m.current, cmp.Or(m.SilenceWait, silenceWait), 0)
 	return Step{Unbind: m.current == bound}
 }
 
@@ -153,15 +157,15 @@ func (m *Machine) Rejected(now time.Time, e Rejection, bound netip.AddrPort) Ste
 	}
 	switch {
 	case forbiddenTwice: // 4.4.2.3.2
-		m.quarantine(now, m.current, max(forbiddenWait, asked))
+		m.quarantine(now, m.current, forbiddenWait, asked)
 	case asked > patience, r.errors >= errorsAllowed && e.HasRetryAfter: // 4.4.2.2.1, 4.4.2.2.2
-		m.quarantine(now, m.current, asked)
+		m.quarantine(now, m.current, 0, asked)
 	case r.errors >= errorsAllowed && r.beganOnRefresh: // 4.4.2.2.2
-		m.quarantine(now, m.current, refreshErrorWait)
+		m.quarantine(now, m.current, refreshErrorWait, 0)
 	case r.errors >= errorsAllowed: // 4.4.2.2.2
-		m.quarantine(now, m.current, initialErrorWait)
+		m.quarantine(now, m.current, initialErrorWait, 0)
 	default:
-		r.until = now.Add(asked)
+		r.until, r.soonest = now.Add(asked), now.Add(asked)
 		step.After = m.retry(r, e.Status, asked)
 		m.refreshing = m.refreshing && !restores(e.Status)
 		step.Refresh = m.refreshing
@@ -195,6 +199,14 @@ func (m *Machine) PassOver() Step {
 	return Step{}
 }
 
+// Insist is an initial registration with a proxy that the caller has chosen,
+// whatever its wait period.
+func (m *Machine) Insist(proxy netip.AddrPort) {
+	r := m.record(proxy)
+	r.until, r.soonest = time.Time{}, time.Time{}
+	m.current, m.refreshing, m.stay = proxy, false, false
+}
+
 // RequestForbidden is 403 to a request other than REGISTER (4.4.1).
 func (m *Machine) RequestForbidden() Step {
 	m.Registered() // back to the primary
@@ -203,7 +215,7 @@ func (m *Machine) RequestForbidden() Step {
 
 // RequestTimedOut is Timer B or F on a request other than REGISTER (4.4.1).
 func (m *Machine) RequestTimedOut(now time.Time, proxy netip.AddrPort) Step {
-	m.quarantine(now, proxy, cmp.Or(m.SilenceWait, silenceWait))
+	m.quarantine(now, proxy, cmp.Or(m.SilenceWait, silenceWait), 0)
 	return Step{Unbind: true}
 }
 
@@ -220,8 +232,10 @@ func (m *Machine) waiting(now time.Time, proxy netip.AddrPort) bool {
 	return r != nil && now.Before(r.until)
 }
 
-func (m *Machine) quarantine(now time.Time, proxy netip.AddrPort, period time.Duration) {
-	m.records[proxy] = &record{until: now.Add(period), passedOver: true}
+// quarantine begins a wait period: ours, or the one that the proxy has asked for.
+func (m *Machine) quarantine(now time.Time, proxy netip.AddrPort, ours, asked time.Duration) {
+	least := min(ours, cmp.Or(m.LoneWait, ours))
+	m.records[proxy] = &record{until: now.Add(max(ours, asked)), soonest: now.Add(max(least, asked)), passedOver: true}
 	m.stay = false
 }
 

@@ -29,6 +29,9 @@ const (
 	Challenges   = 4    // answered for each request
 	Realms       = 4    // remembered for each line
 	Digits       = 40   // of an overlap-dialled number
+	Names        = 32   // hosts in descriptions and routes, remembered or being looked up
+	HeldCalls    = 8    // whose messages wait for such a lookup
+	HeldMessages = 8    // of each
 	Pulses       = 1000 // in one advice of charge
 
 	// Server transactions are kept in pools, so that a flood of one kind of

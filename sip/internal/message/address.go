@@ -3,6 +3,8 @@ package message
 import (
 	"cmp"
 	"errors"
+	"net/netip"
+	"strconv"
 	"strings"
 )
 
@@ -52,6 +54,7 @@ type Via struct {
 	Port   uint16
 	Branch string
 	RPort  bool
+	Seen   netip.AddrPort // of a response, where its request came from, if it says (RFC 3581); the port may be zero
 }
 
 // ParseVia reads one element of a Via header.
@@ -65,7 +68,12 @@ func ParseVia(text string) (Via, error) {
 	if !ok {
 		return Via{}, errors.New("malformed host or port in Via")
 	}
-	return Via{sentBy.Host, uint16(cmp.Or(sentBy.Port, DefaultPort)), params["branch"], params.Has("rport")}, nil
+	via := Via{Host: sentBy.Host, Port: uint16(cmp.Or(sentBy.Port, DefaultPort)), Branch: params["branch"], RPort: params.Has("rport")}
+	if port, err := strconv.ParseUint(params["rport"], 10, 16); err == nil || params.Has("received") {
+		address, _ := netip.ParseAddr(strings.Trim(cmp.Or(params["received"], via.Host), "[]"))
+		via.Seen = netip.AddrPortFrom(address.Unmap().WithZone(""), uint16(port))
+	}
+	return via, nil
 }
 
 // parseFrom forgives a From that a gateway has filled with a caller's name or

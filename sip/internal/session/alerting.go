@@ -130,7 +130,7 @@ func (d *dialog) receivePrack(r ua.Received) {
 func (d *dialog) answerInPrack(description []byte) []byte {
 	answer, err := d.sdp.Answer(description)
 	if err != nil {
-		return d.sdp.Repeat()
+		return d.sdp.Restate()
 	}
 	if c := d.call; c.state == offered && c.in.answer != nil {
 		c.in.answer = answer

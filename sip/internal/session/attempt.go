@@ -3,12 +3,19 @@ package session
 import (
 	"slices"
 	"strconv"
+	"time"
 
+	"github.com/nga-t/ngata/internal/loop"
 	"github.com/nga-t/ngata/sip/internal/limit"
 	"github.com/nga-t/ngata/sip/internal/message"
 	"github.com/nga-t/ngata/sip/internal/offer"
 	"github.com/nga-t/ngata/sip/internal/ua"
 )
+
+// timerC bounds the wait after a provisional response, for which a transaction
+// has no timer. A far end that needs longer sends one each minute (RFC 3261
+// 13.3.1.1, 16.6).
+const timerC = 4 * time.Minute
 
 // An attempt is one INVITE and the dialogs that it forks into.
 type attempt struct {
@@ -17,21 +24,51 @@ type attempt struct {
 	exchange  *ua.Exchange
 	sdp       offer.Negotiator // with the offer made
 	dialogs   []*dialog
+	ends      ends // as its Contact and its latest response had them
+	overdue   *loop.Timer
 	abandoned bool
 }
 
 func (a *attempt) receive(res *message.Message) {
+	a.ends.seen = a.out.call.core.Seen(a.way.Path)
 	switch {
 	case res.Success():
 		a.answered(res)
-	case a.abandoned, res.Status == 100:
+	case a.abandoned:
 	case res.Provisional():
-		a.progressed(res)
+		a.proceeding(res)
 	default:
 		a.forgetEarlyDialogs()
-		a.out.call.leniency.refused(a.exchange.Path.Proxy, res)
+		a.out.call.offerRefused(a.exchange.Path.Proxy, res)
 		a.out.failed(a, res)
 	}
+}
+
+func (a *attempt) proceeding(res *message.Message) {
+	if o := a.out; o.pursuit != nil {
+		o.pursuit.heard(a, res.Status)
+	} else if res.Status > 100 || !a.overdue.Running() {
+		a.awaitAnswer()
+	}
+	if res.Status > 100 {
+		a.progressed(res)
+	}
+}
+
+func (a *attempt) awaitAnswer() {
+	o, c := a.out, a.out.call
+	a.overdue.Stop()
+	a.overdue = c.core.Loop.After(timerC, func() {
+		switch {
+		case a.alerting() && c.heardWithin(mediaGap): // a queue, whose place is worth keeping
+			a.awaitAnswer()
+		case len(o.attempts) > 1:
+			o.abandon(func(other *attempt) bool { return other == a })
+			o.selectEarlyMedia()
+		default:
+			c.end(NoResponse, 0)
+		}
+	})
 }
 
 // alerting reports whether the INVITE has got through to something that can be heard.
@@ -66,7 +103,7 @@ func (a *attempt) dialogOf(res *message.Message, room int) *dialog {
 		_, from := message.CutParams(x.From)
 		d := &dialog{
 			Envelope: x.Envelope, setting: c.setting, id: dialogID{x.CallID, from["tag"], res.To.Tag()}, call: c, ours: true,
-			target: x.URI, invite: x.Sent.Sequence, sdp: a.sdp, turn: theirs,
+			target: x.URI, invite: x.Sent.Sequence, sdp: a.sdp, turn: theirs, ends: a.ends,
 		}
 		d.To, d.timer.interval = res.Get("To"), a.out.interval
 		i, a.dialogs = len(a.dialogs), append(a.dialogs, d)
@@ -75,7 +112,7 @@ func (a *attempt) dialogOf(res *message.Message, room int) *dialog {
 	d := a.dialogs[i]
 	if routes := res.List("Record-Route"); len(routes) > 0 {
 		slices.Reverse(routes)
-		d.routeSet = routes
+		d.setRoute(routes)
 	}
 	d.refreshTarget(res)
 	return d
@@ -97,9 +134,9 @@ func (a *attempt) progressed(res *message.Message) {
 		return
 	}
 	d.noteAdvice(res)
-	d.early.progress(res, d.takeFirstAnswer(res))
-	if o.emergency != nil && (res.Status != 183 || d.early.active()) { // a bare 183 is ignored (ND1033 A.1.6.1)
-		o.stop(a)
+	d.early.progress(res, d.takeFirstAnswer(res), d.rules.MediaIn180)
+	if o.pursuit != nil && (res.Status != 183 || d.early.active()) { // a bare 183 is ignored (ND1033 A.1.6.1)
+		o.pursuit.through(a)
 	}
 	o.selectEarlyMedia()
 	if o.overlap != nil {
@@ -139,12 +176,12 @@ func (d *dialog) takeFirstAnswer(res *message.Message) bool {
 	if answer == nil {
 		return false
 	}
-	if string(answer) != d.lastAnswer {
+	if !offer.SameMedia(answer, d.lastAnswer) {
 		if err := d.sdp.Accept(answer); err != nil {
 			d.line.user.Log().Warn("unusable SDP answer", "error", err)
 			return false
 		}
-		d.lastAnswer, d.turn = string(answer), nobody
+		d.lastAnswer, d.turn = answer, nobody
 	}
 	return true
 }
@@ -159,14 +196,23 @@ func (a *attempt) answered(res *message.Message) {
 	}
 	d.state = confirmed
 	a.exchange.Acknowledge(&d.Envelope, d.id.remoteTag)
-	if a.abandoned || c.state != calling {
+	a.overdue.Stop()
+	if a.abandoned && !c.emergency || c.state != calling { // an emergency call takes even the answer that crosses its CANCEL
 		d.bye()
+		return
+	}
+	if d.takeFirstAnswer(res); !d.sdp.Agreed() && c.emergency { // nothing could be heard, so it is made again
+		d.bye()
+		a.forgetEarlyDialogs()
+		refusal := message.NewResponse(message.Invite, 488)
+		c.offerRefused(a.way.Proxy, refusal)
+		o.failed(a, refusal)
 		return
 	}
 	o.stop(a)
 	a.forgetEarlyDialogs()
 	c.state, c.out, c.dialog = established, nil, d
-	if d.takeFirstAnswer(res); !d.sdp.Agreed() {
+	if !d.sdp.Agreed() {
 		if c.rules.TightlyCoupled { // a 200 to recall counts, with media or without (ND1021 C.14.1.1)
 			c.tell(Listener.Answered)
 		}
@@ -177,6 +223,7 @@ func (a *attempt) answered(res *message.Message) {
 	d.takeSessionInterval(res)
 	c.tell(Listener.Answered)
 	d.beginCharging(res)
+	c.watchMedia()
 	d.relocate()
 	c.nextChange()
 }

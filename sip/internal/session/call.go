@@ -16,6 +16,7 @@ type Call struct {
 	setting
 	state      callState
 	stream     *media.Stream
+	emergency  bool
 	hungUp     bool // events that are already on their way are dropped
 	releaseDue bool // the line awaits Released
 
@@ -23,6 +24,7 @@ type Call struct {
 	in       *incoming // while offered
 	dialog   *dialog   // of an outgoing call, once established
 	changes  changes
+	watch    mediaWatch
 	leniency leniency
 	series   *ua.Envelope // of the latest INVITE that we sent to begin it
 }
@@ -60,6 +62,7 @@ func (c *Call) newNegotiator(p ua.Path) offer.Negotiator {
 	options := c.line.board.Media
 	options.Local = netip.AddrPortFrom(p.Local.Addr(), c.stream.Port())
 	c.relax(&options, p.Proxy)
+	options.Public, options.Addresses = c.endsOf(p).forMedia(), c.line.board.names.addresses
 	return offer.Begin(options, c.core.Random.Uint32()>>1)
 }
 
@@ -86,6 +89,16 @@ func (c *Call) end(cause Cause, status int) {
 	}
 }
 
+// fail ends a call over a fault in its signalling. An emergency call outlives
+// any, for as long as its sound does: only [Call.watchMedia] gives it up.
+func (c *Call) fail(cause Cause) {
+	if c.emergency && c.state == established {
+		c.line.user.Log().Warn("emergency call kept up", "despite", cause.String())
+	} else {
+		c.end(cause, 0)
+	}
+}
+
 // release frees what the call holds. Its INVITEs and dialog finish clearing
 // by themselves.
 func (c *Call) release() {
@@ -99,6 +112,7 @@ func (c *Call) release() {
 		c.dialog.forget()
 	case established:
 		c.changes.stop()
+		c.watch.stop()
 		c.dialog.bye()
 	case over:
 		return
@@ -128,6 +142,13 @@ func (c *Call) sessionChanged(d *dialog) {
 		c.out.selectEarlyMedia()
 	case d != c.dialog:
 	case c.state == established, c.state == offered && c.in.inBand():
-		c.stream.Configure(d.sdp.Session())
+		d.configure(d.sdp.Session())
 	}
+}
+
+// configure gives the call's stream a session. Behind a NAT nothing can come
+// until something has gone.
+func (d *dialog) configure(session media.Session) {
+	d.call.stream.KeepOpen(d.core.BehindNAT(d.Path))
+	d.call.stream.Configure(session)
 }

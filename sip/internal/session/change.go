@@ -10,13 +10,16 @@ import (
 	"github.com/nga-t/ngata/sip/internal/ua"
 )
 
-// mcidRequest asks for the caller to be recorded (ND1033 A.2.7.2, TS 24.616).
-var mcidRequest = body.Part{
-	Type: "application/vnd.etsi.mcid+xml", Disposition: "render;handling=optional",
-	Data: []byte(`<?xml version="1.0" encoding="UTF-8"?>` + "\r\n" +
-		`<mcid xmlns="http://uri.etsi.org/ngn/params/xml/simservs/mcid"><request>` +
-		`<McidRequestIndicator>1</McidRequestIndicator><HoldingIndicator>0</HoldingIndicator>` +
-		`</request></mcid>` + "\r\n"),
+// mcid asks for the caller to be recorded, or says that a re-INVITE does not
+// (ND1033 A.2.7.2, 10.1.2.2; TS 24.616).
+func mcid(indicator string) body.Part {
+	return body.Part{
+		Type: "application/vnd.etsi.mcid+xml", Disposition: "render;handling=optional",
+		Data: []byte(`<?xml version="1.0" encoding="UTF-8"?>` + "\r\n" +
+			`<mcid xmlns="http://uri.etsi.org/ngn/params/xml/simservs/mcid"><request>` +
+			`<McidRequestIndicator>` + indicator + `</McidRequestIndicator><HoldingIndicator>0</HoldingIndicator>` +
+			`</request></mcid>` + "\r\n"),
+	}
 }
 
 // A purpose is why we send a re-INVITE or UPDATE.
@@ -60,17 +63,25 @@ func (c *Call) Trace() { c.change(tracing) }
 
 func (c *Call) change(p purpose) {
 	q := &c.changes
-	if c.state == over || !p.reported() && slices.Contains(q.queue[min(1, len(q.queue)):], p) {
-		return
+	unsent := q.queue
+	if q.exchange != nil {
+		unsent = unsent[1:]
 	}
-	q.queue = append(q.queue, p)
+	if c.state != over && (p.reported() || !slices.Contains(unsent, p)) {
+		q.queue = append(q.queue, p)
+	}
 	c.nextChange()
 }
 
 // nextChange starts the first in the queue, if the dialog is free.
 func (c *Call) nextChange() {
 	q, d := &c.changes, c.dialog
-	if c.state != established || len(q.queue) == 0 || q.exchange != nil || q.timer.Running() || d.unacked != nil {
+	if c.state != established || len(q.queue) == 0 || q.exchange != nil || q.timer.Running() || d.awaitsAck() {
+		return
+	}
+	if c.refreshingUnasked() && d.line.MCID && !d.allowsUpdate { // not worth the risk of a false report
+		q.pop()
+		c.nextChange()
 		return
 	}
 	detour := d.detour
@@ -83,20 +94,36 @@ func (c *Call) nextChange() {
 }
 
 func (d *dialog) requestTo(p purpose) ua.Request {
-	if p == refreshing && d.allowsUpdate { // ND1033 9.1
-		return ua.Request{Method: message.Update}
-	}
-	d.turn = theirs
 	r := ua.Request{Method: message.Invite}
-	switch p {
-	case holding, resuming:
+	quietly := d.line.MCID && (p == refreshing || p == moving)
+	if p == refreshing && d.allowsUpdate || quietly && !d.refusesUpdate { // ND1033 9.1; table 5.1 has the network take UPDATE
+		r.Method = message.Update
+	}
+	switch {
+	case p == refreshing && r.Method == message.Update:
+		return r
+	case p.reported(), !d.sdp.Agreed():
 		r.Body = sdp(d.sdp.Offer(p == holding))
-	case tracing:
-		r.Body = body.Mixed(sdp(d.sdp.Repeat()), mcidRequest)
 	default:
 		r.Body = sdp(d.sdp.Repeat())
 	}
+	if p == tracing {
+		r.Body = body.Mixed(r.Body, mcid("1"))
+	} else if quietly && r.Method == message.Invite {
+		r.Body = body.Mixed(r.Body, mcid("0"))
+	}
+	d.turn = theirs
 	return r
+}
+
+// restartChange has the request in hand sent anew, as its response has gone to
+// our old address.
+func (c *Call) restartChange() {
+	if q := &c.changes; q.exchange != nil {
+		q.timer.Stop()
+		q.exchange.Abandon()
+		q.exchange, q.answer, q.crossed, c.dialog.turn = nil, nil, false, nobody
+	}
 }
 
 func (c *Call) changeAnswered(x *ua.Exchange, res *message.Message) {
@@ -113,10 +140,11 @@ func (c *Call) changeAnswered(x *ua.Exchange, res *message.Message) {
 	case !res.Provisional():
 		q.exchange = nil
 		q.timer.Stop()
-		if invite {
+		offered := x.Sent.Body != nil
+		if offered {
 			d.turn = nobody
 		}
-		c.changeConcluded(res)
+		c.changeConcluded(res, offered)
 	case invite:
 		c.changeProceeding(res)
 	}
@@ -137,7 +165,7 @@ func (c *Call) changeProceeding(res *message.Message) {
 
 // changeOverdue gives up a re-INVITE that has had only provisional responses.
 func (c *Call) changeOverdue() {
-	if c.refreshingUnasked() {
+	if c.refreshingUnasked() || c.emergency {
 		c.changes.exchange.Cancel()
 	} else {
 		c.changeLost(0)
@@ -150,15 +178,15 @@ func (c *Call) refreshingUnasked() bool {
 	return c.changes.queue[0] == refreshing && c.dialog.timer.unasked
 }
 
-func (c *Call) changeConcluded(res *message.Message) {
+func (c *Call) changeConcluded(res *message.Message, offered bool) {
 	q, d := &c.changes, c.dialog
 	switch status := res.Status; {
 	case res.Success():
-		c.changeAccepted(res)
+		c.changeAccepted(res, offered)
 	case (status == 0 || status == 408 || status == 481 && d.detoured) && c.refreshingUnasked():
 		q.pop()
 		d.refreshLater() // the caller may be timing the interval that we gave it
-	case status == 0, status == 408, status == 481: // RFC 3261 12.2.1.2
+	case (status == 0 || status == 408 || status == 481) && !c.emergency: // RFC 3261 12.2.1.2
 		c.changeLost(status)
 	case status == 491 && !q.crossed: // ND1033 A.2.1.3.4: the second is final
 		q.crossed = true
@@ -167,7 +195,7 @@ func (c *Call) changeConcluded(res *message.Message) {
 	case status == 415 && q.queue[0] == tracing: // ND1033 10.1.2.2
 		q.queue[0] = tracingPlainly
 	case (status == 405 || status == 501) && res.Method == message.Update:
-		d.allowsUpdate = false
+		d.allowsUpdate, d.refusesUpdate = false, true
 	default:
 		switch p := q.pop(); {
 		case p.reported():
@@ -182,17 +210,21 @@ func (c *Call) changeConcluded(res *message.Message) {
 	c.nextChange()
 }
 
-func (c *Call) changeAccepted(res *message.Message) {
+func (c *Call) changeAccepted(res *message.Message, offered bool) {
 	q, d := &c.changes, c.dialog
 	answer := res
 	if q.answer != nil && descriptionIn(res) == nil {
 		answer = q.answer
 	}
-	if res.Method == message.Invite && !d.takeAnswer(answer) {
-		c.end(NoMedia, 0)
-		return
+	if offered && !d.takeAnswer(answer) {
+		if c.fail(NoMedia); c.state == over {
+			return
+		}
 	}
 	d.detoured = false
+	if !d.awaitsAck() { // it has the 2xx whose ACK went astray
+		d.stopRepeating()
+	}
 	d.takeSessionInterval(res)
 	d.noteAdvice(res)
 	if q.pop().reported() {

@@ -2,7 +2,9 @@ package session
 
 import (
 	"strings"
+	"time"
 
+	"github.com/nga-t/ngata/internal/loop"
 	"github.com/nga-t/ngata/sip/internal/message"
 	"github.com/nga-t/ngata/sip/media"
 )
@@ -18,11 +20,11 @@ type earlyMedia struct {
 }
 
 // progress takes an 18x response.
-func (e *earlyMedia) progress(res *message.Message, described bool) {
+func (e *earlyMedia) progress(res *message.Message, described, in180 bool) {
 	explicit := e.authorise(res)
 	switch {
 	case res.Status == 180:
-		e.alerted, e.implied, e.news = true, false, true // A.1.6.2
+		e.alerted, e.implied, e.news = true, in180 && !explicit && (described || e.implied), true // A.1.6.2
 	case described && !explicit:
 		e.implied, e.news = true, true // A.1.6.1
 	}
@@ -43,8 +45,7 @@ func (e *earlyMedia) authorise(m *message.Message) bool {
 	return false
 }
 
-func (e *earlyMedia) audible() bool  { return e.backward || e.implied }
-func (e *earlyMedia) ringback() bool { return e.alerted && !e.audible() }
+func (e *earlyMedia) audible() bool { return e.backward || e.implied }
 
 // active reports whether the dialog has any claim on the line.
 func (e *earlyMedia) active() bool { return e.alerted || e.audible() || e.forward }
@@ -65,20 +66,73 @@ func (o *outgoing) selectEarlyMedia() {
 			}
 		}
 	}
-	if chosen == nil && !o.told {
-		return
-	}
+	h := &o.hearing
 	var session media.Session
-	ringback := false
 	if chosen != nil {
 		o.endOverlap() // the number is complete
-		session, ringback = chosen.sdp.Session(), chosen.early.ringback()
-		session.Send = session.Send && (chosen.early.forward || chosen.early.backward && o.call.rules.BothWaysEarly)
-		session.Receive = session.Receive && chosen.early.audible()
+		e, rules := &chosen.early, o.call.rules
+		session = chosen.sdp.Session()
+		session.Send = session.Send && (e.forward || e.backward && rules.BothWaysEarly || e.implied && rules.MediaIn180)
+		session.Receive = session.Receive && e.audible()
+		if session.Receive && !h.open && o.pursuit == nil {
+			h.sounded = time.Now()
+		}
+		if session.Receive && e.alerted && rules.MediaIn180 {
+			o.listen()
+		}
 	}
-	o.call.stream.Configure(session)
-	if !o.told || o.ringback != ringback {
-		o.told, o.ringback = true, ringback
-		o.call.tell(func(l Listener, c *Call) { l.Progress(c, ringback) })
+	h.open = session.Receive
+	now := Progress{Stalled: o.pursuit.stalled()}
+	switch quiet := time.Since(h.sounded); {
+	case o.pursuit != nil && h.timer.Running() && (quiet >= emergencySilence || h.progress.Ringback && !h.open):
+		now.Ringback = true
+	case chosen != nil && chosen.early.alerted:
+		now.Ringback = !session.Receive || h.timer.Running() && quiet >= ringingSilence
+	case chosen == nil && !h.told:
+		return
 	}
+	if chosen == nil {
+		o.call.stream.Configure(session)
+	} else {
+		chosen.configure(session)
+	}
+	if !h.told || h.progress != now {
+		h.told, h.progress = true, now
+		o.call.tell(func(l Listener, c *Call) { l.Progress(c, now) })
+	}
+}
+
+// Where early media is promised and none comes, ringback takes its place after
+// this long (RFC 3960 3.2). An emergency call gets it whatever the network has
+// said, so that the caller does not give up.
+const ringingSilence, emergencySilence, listenEvery = time.Second, 3 * time.Second, 250 * time.Millisecond
+
+// hearing is what the caller has been given to hear.
+type hearing struct {
+	progress Progress
+	told     bool
+	open     bool // the network's early media is let in
+
+	timer   *loop.Timer // runs while it matters whether any comes
+	packets uint64
+	sounded time.Time // when some last did, or the wait for it began
+}
+
+// listen starts to check that there is something to hear.
+func (o *outgoing) listen() {
+	h, c := &o.hearing, o.call
+	if h.timer.Running() {
+		return
+	}
+	if h.sounded.IsZero() {
+		h.sounded = time.Now()
+	}
+	h.timer = c.core.Loop.After(listenEvery, func() {
+		if packets := c.stream.Stats().Received; packets != h.packets && h.open {
+			h.packets, h.sounded = packets, time.Now()
+			o.pursuit.sound()
+		}
+		o.listen()
+		o.selectEarlyMedia()
+	})
 }

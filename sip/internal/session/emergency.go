@@ -1,101 +1,180 @@
 package session
 
 import (
+	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/nga-t/ngata/internal/loop"
+	"github.com/nga-t/ngata/sip/internal/emergency"
 	"github.com/nga-t/ngata/sip/internal/message"
 	"github.com/nga-t/ngata/sip/internal/ua"
 )
 
-// emergencyPatience is how many times T1 a proxy may stay silent before the
-// next is tried beside it. Nobody should wait out Timer B to reach 999.
-// After a bare 100 it has tryingPatience times T1 more.
-const emergencyPatience, tryingPatience = 8, 12
+// stalledAfter is how long an emergency call may get through nowhere before the
+// caller is told that it is in difficulty.
+const stalledAfter = 30 * time.Second
 
-// An emergency works through every proxy, whatever the line's registration
-// and their wait periods, until one carries the call. A nil one does nothing.
-type emergency struct {
-	out    *outgoing
-	ways   []ua.Way // still to try
-	hedge  *loop.Timer
-	lookup func() // cancels the one in progress
+// doubtAfter is how long the known proxies may fail before DNS is asked for others.
+const doubtAfter = 4 * time.Second
+
+// A pursuit carries out what package emergency decides, until the call is
+// answered or hung up. A nil one, which an ordinary call has, does nothing.
+type pursuit struct {
+	out     *outgoing
+	machine *emergency.Machine
+	ways    []ua.Way
+	latest  map[netip.AddrPort]*attempt // at each proxy
+	asking  *ua.Exchange                // the latest OPTIONS
+	tick    *loop.Timer
+	doubted time.Time // when DNS was last asked
+	hopeful time.Time // when it began, or last rang
 }
 
-func (o *outgoing) dialEmergency() {
-	e := &emergency{out: o}
-	o.emergency = e
-	if access := o.call.line.access; len(access.Ways()) == 0 {
-		e.lookup = access.Discover(e.start)
-	} else {
-		e.start()
+func (o *outgoing) pursue() {
+	o.pursuit = &pursuit{out: o, machine: emergency.New(o.call.core.T1()), latest: map[netip.AddrPort]*attempt{}, hopeful: time.Now()}
+	o.pursuit.advance()
+	o.listen()
+}
+
+// advance takes every step that is due.
+func (p *pursuit) advance() {
+	if p == nil || p.out.call.state != calling {
+		return
+	}
+	c, now := p.out.call, time.Now()
+	p.survey()
+	for step := p.machine.Next(now); step.Do != emergency.Wait; step = p.machine.Next(now) {
+		way := p.ways[slices.IndexFunc(p.ways, func(w ua.Way) bool { return w.Proxy == step.Proxy })]
+		switch step.Do {
+		case emergency.Dial:
+			p.dial(way)
+		case emergency.Repeat:
+			p.latest[way.Proxy].exchange.Repeat()
+		case emergency.Ask:
+			p.ask(way)
+		case emergency.Register:
+			c.line.access.Insist(way.Path)
+		default:
+		}
+	}
+	if p.machine.Ringing() {
+		p.hopeful = now
+	} else if (len(p.ways) == 0 || now.Sub(p.hopeful) >= doubtAfter) && now.Sub(p.doubted) >= doubtAfter {
+		p.doubted = now
+		c.line.access.Rediscover()
+	}
+	p.tick.Stop()
+	p.tick = c.core.Loop.After(p.machine.Tick(), p.advance)
+}
+
+func (p *pursuit) survey() {
+	c := p.out.call
+	p.ways = c.line.access.Ways()
+	ways := make([]emergency.Way, len(p.ways))
+	for i, w := range p.ways {
+		ways[i] = emergency.Way{Proxy: w.Proxy, Local: w.Local, Public: c.core.Seen(w.Path)}
+	}
+	p.machine.SetWays(ways)
+}
+
+// dial leaves the proxy's last INVITE pending, as it may yet get through, but
+// none before that.
+func (p *pursuit) dial(w ua.Way) {
+	o := p.out
+	o.abandon(func(a *attempt) bool { return a.way.Proxy == w.Proxy && a != p.latest[w.Proxy] })
+	o.redirects, o.contacts, o.interval.lengthened = 0, nil, 0
+	o.invite(w, o.envelopeBy(w))
+}
+
+// sent takes each INVITE, those that follow a 3xx or a 422 included.
+func (p *pursuit) sent(a *attempt) {
+	if p == nil {
+		return
+	}
+	if before := p.latest[a.way.Proxy]; before != nil {
+		before.exchange.Hush() // or a proxy that came back would get every INVITE that it had missed
+	}
+	p.latest[a.way.Proxy] = a
+	if a.way.Standing != ua.Registered { // its 403 says nothing of the binding
+		a.exchange.Watch = nil
 	}
 }
 
-func (e *emergency) start() {
-	if e.ways = e.out.call.line.access.Ways(); !e.tryNext() {
-		e.out.call.end(Unreachable, 0)
-	}
-}
-
-func (e *emergency) tryNext() bool {
-	e.hedge.Stop()
-	if len(e.ways) == 0 {
-		return false
-	}
-	l := e.out.call.line
-	w := e.ways[0]
-	if now, err := l.core.PathTo(w.Proxy); err == nil { // our address may have changed
-		w.Path = now
-	}
-	a := e.out.invite(w, e.out.envelopeBy(w))
-	e.ways = e.ways[1:]
-	e.hedge = l.core.Loop.After(emergencyPatience*l.core.T1(), func() {
-		if a.exchange.Heard() {
-			e.hedge = l.core.Loop.After(tryingPatience*l.core.T1(), func() { e.tryNext() })
-		} else {
-			e.tryNext()
+func (p *pursuit) ask(w ua.Way) {
+	c := p.out.call
+	server := "sip:" + c.core.Domain
+	e := c.line.user.NewEnvelope(w.Path, w.Routes, server, "<"+server+">")
+	p.asking.Drop()
+	p.asking = e.Send(ua.Request{Method: message.Options}, func(res *message.Message) {
+		if res.Status != 0 {
+			p.machine.Alive(time.Now(), w.Proxy)
 		}
 	})
-	return true
 }
 
-// carriesOn reports whether the call lives on after an INVITE has failed. It
-// tries the next proxy if the fault may lie with this one.
-func (e *emergency) carriesOn(res *message.Message) bool {
-	if e == nil {
-		return false
-	}
-	proxysFault := res.Status/100 == 5 || slices.Contains([]int{0, 305, 401, 403, 407, 408}, res.Status)
-	return proxysFault && e.tryNext() || len(e.out.attempts) > 0
-}
-
-// putBack keeps a proxy that was given up for another, which may yet fail.
-func (e *emergency) putBack(w ua.Way) {
-	if e != nil {
-		e.ways = append(e.ways, w)
+// heard takes a provisional response.
+func (p *pursuit) heard(a *attempt, status int) {
+	if p != nil && p.latest[a.way.Proxy] == a {
+		p.machine.Heard(time.Now(), a.way.Proxy, status)
 	}
 }
 
-// relocate calls again if our address has changed, since the answer would go
-// to the old one. An INVITE that is pending is left until another gets through.
-func (e *emergency) relocate() {
-	if e == nil || e.out.latest == nil {
+// through gives the call to an INVITE that is ringing or has early media.
+func (p *pursuit) through(a *attempt) {
+	p.out.abandon(func(other *attempt) bool { return other != a })
+	p.latest[a.way.Proxy] = a
+	p.machine.Through(time.Now(), a.way.Proxy)
+}
+
+func (p *pursuit) redirected(a *attempt) {
+	if p != nil {
+		p.machine.Redirected(time.Now(), a.way.Proxy)
+	}
+}
+
+// failed takes a refusal, or with status zero the lack of any response.
+func (p *pursuit) failed(a *attempt, status int) {
+	if p.latest[a.way.Proxy] == a {
+		p.out.call.line.user.Log().Warn("emergency call not carried; still trying", "proxy", a.way.Proxy, "status", status)
+		p.machine.Failed(time.Now(), a.way.Proxy, status)
+		p.advance()
+	}
+}
+
+// unreachable takes the system's word that nothing listens at a proxy.
+func (p *pursuit) unreachable(proxy netip.AddrPort) {
+	if p == nil {
 		return
 	}
-	was, l := e.out.latest.exchange.Path, e.out.call.line
-	if now, err := l.core.PathTo(was.Proxy); err == nil && now.MovedFrom(was) {
-		e.start()
+	if a := p.latest[proxy]; slices.Contains(p.out.attempts, a) {
+		a.exchange.Hush()
+		p.out.abandon(func(other *attempt) bool { return other == a })
+		p.failed(a, 0)
 	}
 }
 
-// stop starts no more INVITEs until one fails.
-func (e *emergency) stop() {
-	if e == nil {
-		return
+func (p *pursuit) registered(proxy netip.AddrPort) {
+	if p != nil {
+		p.survey()
+		p.machine.Registered(time.Now(), proxy)
+		p.advance()
 	}
-	e.hedge.Stop()
-	if e.lookup != nil {
-		e.lookup()
+}
+
+func (p *pursuit) sound() {
+	if p != nil {
+		p.machine.Sound(time.Now())
+	}
+}
+
+func (p *pursuit) stalled() bool {
+	return p != nil && !p.machine.Ringing() && time.Since(p.hopeful) >= stalledAfter
+}
+
+func (p *pursuit) stop() {
+	if p != nil {
+		p.tick.Stop()
+		p.asking.Drop()
 	}
 }

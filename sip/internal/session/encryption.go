@@ -23,17 +23,15 @@ var offerForms = map[offer.Encryption][]offer.Encryption{
 
 // A leniency is a call's leave to go unencrypted. The zero value is none.
 type leniency struct {
-	emergency bool
-	doubts    map[netip.AddrPort]int // in each proxy's liking for our offers: two move on to the next form
-	warn      bool                   // plain sound would be against the setting, and has yet to be logged
+	doubts map[netip.AddrPort]int // in each proxy's liking for our offers: two move on to the next form
+	warn   bool                   // plain sound would be against the setting, and has yet to be logged
 }
 
 // relax lets the options of a new offer or answer give way, if the call is one of those.
 func (c *Call) relax(options *offer.Options, proxy netip.AddrPort) {
 	forms, l := offerForms[options.Encryption], &c.leniency
-	l.emergency = c.out != nil && c.out.target.Emergency
 	callBack := c.state == offered && time.Now().Before(c.line.callBackUntil)
-	if forms == nil || !l.emergency && !callBack {
+	if forms == nil || !c.emergency && !callBack {
 		return
 	}
 	l.warn = options.Encryption == offer.Required
@@ -46,15 +44,16 @@ func (c *Call) relax(options *offer.Options, proxy netip.AddrPort) {
 
 // expectCallBack starts the time for that again, in an emergency call and at its end.
 func (c *Call) expectCallBack() {
-	if c.leniency.emergency {
+	if c.emergency {
 		c.line.callBackUntil = time.Now().Add(callBackTime)
 	}
 }
 
-// refused takes the failure of an INVITE. Networks refuse an offer with all
+// offerRefused takes the failure of an INVITE. Networks refuse an offer with all
 // sorts of status, but most have other causes, so those count for half.
-func (l *leniency) refused(proxy netip.AddrPort, res *message.Message) {
-	if !l.emergency || res.Status == 0 {
+func (c *Call) offerRefused(proxy netip.AddrPort, res *message.Message) {
+	l := &c.leniency
+	if !c.emergency || res.Status == 0 {
 		return
 	}
 	if l.doubts == nil {

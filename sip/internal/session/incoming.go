@@ -1,6 +1,7 @@
 package session
 
 import (
+	"net/netip"
 	"slices"
 
 	"github.com/nga-t/ngata/internal/loop"
@@ -14,6 +15,7 @@ type incoming struct {
 	call      *Call
 	invite    ua.Received
 	answer    []byte   // to its offer; nil if it had none, or once it has been sent reliably
+	moved     bool     // our address has changed since it came
 	answering bool     // the 200 waits for a PRACK
 	alerting  Alerting // as the line last asked
 	sent      Alerting // behind it while a PRACK is awaited
@@ -66,16 +68,28 @@ func (l *Line) admit(r ua.Received) (ua.Path, int) {
 	case len(l.calls) >= limit.CallsPerLine:
 		return ua.Path{}, 486
 	}
-	proxy := r.ReplyTo().Address
-	ways := l.access.Ways()
-	if len(ways) > 0 && ways[0].Proxy.Addr() == proxy.Addr() && !slices.ContainsFunc(ways, func(w ua.Way) bool { return w.Proxy == proxy }) {
-		proxy = ways[0].Proxy // it may send from another port than it listens on
-	}
-	p, err := l.core.PathTo(proxy)
+	p, err := l.core.PathTo(l.proxyFor(r.ReplyTo().Address))
 	if err != nil {
 		return ua.Path{}, 503
 	}
 	return p, 0
+}
+
+// proxyFor returns the proxy for our requests in a call that has come from an
+// address. A proxy may send from another port than it listens on, and a trusted
+// host need not be a proxy at all.
+func (l *Line) proxyFor(source netip.AddrPort) netip.AddrPort {
+	ways := l.access.Ways()
+	for _, suits := range []func(ua.Way) bool{
+		func(w ua.Way) bool { return w.Proxy == source },
+		func(w ua.Way) bool { return w.Proxy.Addr() == source.Addr() },
+		func(ua.Way) bool { return true },
+	} {
+		if i := slices.IndexFunc(ways, suits); i >= 0 {
+			return ways[i].Proxy
+		}
+	}
+	return source
 }
 
 // newServerDialog follows RFC 3261 12.1.1.
@@ -84,8 +98,9 @@ func (c *Call) newServerDialog(r ua.Received, p ua.Path) *dialog {
 	d := &dialog{
 		Envelope: l.user.EnvelopeOf(r, p), setting: c.setting,
 		id: dialogID{r.CallID, r.Tx.Tag, r.From.Tag()}, call: c,
-		target: r.From.URI.Text, routeSet: r.List("Record-Route"), remoteSequence: r.Sequence, remoteHeard: true,
+		target: r.From.URI.Text, ends: c.endsOf(p), remoteSequence: r.Sequence, remoteHeard: true,
 	}
+	d.setRoute(r.List("Record-Route"))
 	d.refreshTarget(r.Message)
 	l.board.remember(d)
 	return d
@@ -118,9 +133,9 @@ func (c *Call) Answer() {
 	if in.answering = true; d.prack.pending() && d.prack.described {
 		return // RFC 3262 3
 	}
-	description, moved := in.answer, d.updatePath()
+	description, moved := in.answer, d.updatePath() || in.moved
 	if moved && description != nil {
-		description = d.sdp.Repeat()
+		description = d.sdp.Restate()
 	}
 	if d.turn = nobody; !d.sdp.Agreed() {
 		description, d.turn = d.sdp.Offer(false), theirs
@@ -129,6 +144,7 @@ func (c *Call) Answer() {
 	c.state, c.in, d.state = established, nil, confirmed
 	c.sessionChanged(d)
 	d.accept(in.invite, description)
+	c.watchMedia()
 	if moved && description == nil {
 		c.change(moving)
 	}

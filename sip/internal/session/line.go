@@ -1,6 +1,7 @@
 package session
 
 import (
+	"net/netip"
 	"slices"
 	"time"
 
@@ -14,13 +15,18 @@ type Access interface {
 	Ways() []ua.Way
 	// Watch returns the means for a request sent now to say that its path has failed.
 	Watch() func(p ua.Path, status int)
-	// Discover looks for proxies now, and then calls done.
-	Discover(done func()) (cancel func())
+	// Insist registers by a path now, whatever its wait period, and Rediscover
+	// asks DNS for the proxies again. They are for emergency calls.
+	Insist(ua.Path)
+	Rediscover()
 }
 
 // A Line makes and takes calls.
 type Line struct {
 	Dialling Dialling
+	// MCID says that the network takes a bare re-INVITE for the report of a
+	// malicious call (ND1033 10.1.2.2).
+	MCID bool
 
 	board    *Switchboard
 	core     *ua.Core
@@ -54,15 +60,35 @@ func (l *Line) Close() {
 	l.HangUp()
 }
 
-// Relocate says that our address, route or transport may have changed.
+// Relocate says that our address, our route or the proxies may have changed.
 func (l *Line) Relocate() {
 	for _, c := range slices.Clone(l.calls) {
 		switch c.state {
 		case established:
 			c.dialog.relocate()
 		case calling:
-			c.out.emergency.relocate()
-		default:
+			c.out.relocate()
+		case offered:
+			c.in.relocate()
+		case over:
+		}
+	}
+}
+
+// Registered says that a proxy has granted the line a binding.
+func (l *Line) Registered(proxy netip.AddrPort) {
+	l.pursuits(func(p *pursuit) { p.registered(proxy) })
+}
+
+// Unreachable says that a proxy's port is closed, or cannot be connected to.
+func (l *Line) Unreachable(proxy netip.AddrPort) {
+	l.pursuits(func(p *pursuit) { p.unreachable(proxy) })
+}
+
+func (l *Line) pursuits(f func(*pursuit)) {
+	for _, c := range l.calls {
+		if c.state == calling {
+			f(c.out.pursuit)
 		}
 	}
 }

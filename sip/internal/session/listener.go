@@ -9,7 +9,7 @@ import (
 // own calls to this package. Package sip says what each means to the line.
 type Listener interface {
 	Incoming(*Call, Offer)
-	Progress(c *Call, ringback bool)
+	Progress(*Call, Progress)
 	Answered(*Call)
 	Changed(*Call)
 	ChangeFailed(c *Call, status int, lost bool)
@@ -22,6 +22,9 @@ type Listener interface {
 	// Notified takes a NOTIFY within a call, and answers it before it returns.
 	Notified(ua.Received)
 }
+
+// Progress is what the caller should hear.
+type Progress struct{ Ringback, Stalled bool }
 
 // An Offer is what an INVITE says to the line that it calls.
 type Offer struct {

@@ -15,12 +15,70 @@ import (
 // new address, is tried again after pauses that double between these.
 const firstMovePause, lastMovePause = time.Second, 32 * time.Second
 
+// ends are our end of a path, in each of the ways that it is known.
+type ends struct {
+	local      netip.AddrPort
+	advertised netip.AddrPort // in Contact and SDP
+	seen       netip.AddrPort // by the proxy, if it has said
+}
+
+func (c *Call) endsOf(p ua.Path) ends { return ends{p.Local, c.core.Advertised(p), c.core.Seen(p)} }
+
+// lost reports whether what is sent to us as we were no longer arrives.
+func (e ends) lost(now ends) bool {
+	return e.local != now.local || e.seen != now.seen && e.seen.IsValid() && now.seen.IsValid()
+}
+
+// forMedia is the address for SDP, if it is not our own.
+func (e ends) forMedia() netip.AddrPort {
+	if e.advertised.Addr() == e.local.Addr() {
+		return netip.AddrPort{}
+	}
+	return netip.AddrPortFrom(e.advertised.Addr(), 0)
+}
+
+// relocate fails an ordinary call whose answer could no longer reach us.
+func (o *outgoing) relocate() {
+	if o.pursuit != nil {
+		o.pursuit.advance()
+		return
+	}
+	c, a := o.call, o.latest
+	if now, err := c.core.PathTo(a.way.Proxy); err != nil || a.ends.lost(c.endsOf(now)) {
+		c.end(Unreachable, 0)
+	}
+}
+
+// relocate stops waiting for a PRACK that has gone to our old address.
+func (in *incoming) relocate() {
+	d := in.call.dialog
+	if !d.updatePath() {
+		return
+	}
+	if in.moved = true; d.prack.pending() {
+		d.prack.stop()
+		d.prack.acknowledged = true
+		if in.answering {
+			in.call.Answer()
+		}
+	}
+}
+
 // relocate tells the far end if our address or transport has changed.
 func (d *dialog) relocate() {
-	if d.updatePath() {
-		d.call.changes.movePause = 0
-		d.call.change(moving)
+	was := d.ends
+	if !d.updatePath() {
+		return
 	}
+	c := d.call
+	if was.lost(d.ends) {
+		if d.unacked != nil {
+			d.unacked.stranded, d.turn = true, nobody
+		}
+		c.restartChange()
+	}
+	c.changes.movePause = 0
+	c.change(moving)
 }
 
 // updatePath reports whether our end of the dialog is new.
@@ -29,14 +87,19 @@ func (d *dialog) updatePath() bool {
 	if err != nil {
 		return false
 	}
-	moved := p.MovedFrom(d.Path)
-	d.Path, d.sdp.Local = p, netip.AddrPortFrom(p.Local.Addr(), d.sdp.Local.Port())
+	now := d.call.endsOf(p)
+	moved := p.MovedFrom(d.Path) || d.ends.lost(now) || d.ends.advertised != now.advertised
+	d.Path, d.ends = p, now
+	d.sdp.Local, d.sdp.Public = netip.AddrPortFrom(p.Local.Addr(), d.sdp.Local.Port()), now.forMedia()
 	return moved
 }
 
 func (c *Call) moveRefused(res *message.Message) {
 	q := &c.changes
-	if q.movePause = max(2*q.movePause, firstMovePause); q.movePause <= lastMovePause {
+	if q.movePause = max(2*q.movePause, firstMovePause); c.emergency {
+		q.movePause = min(q.movePause, lastMovePause)
+	}
+	if q.movePause <= lastMovePause {
 		asked, _ := res.Seconds("Retry-After")
 		q.moveAgain.Stop()
 		q.moveAgain = c.core.Loop.After(max(q.movePause, min(asked, lastMovePause)), func() { c.change(moving) })
@@ -64,7 +127,7 @@ func (d *dialog) goBy(p ua.Path) bool {
 		a, _ := message.ParseAddress(hop)
 		return ua.Names(a.URI, d.Path.Proxy)
 	})
-	d.Path, d.detoured = p, true
+	d.Path, d.ends.seen, d.detoured = p, d.core.Seen(p), true
 	d.Aim(d.target, d.routeSet)
 	return true
 }

@@ -2,6 +2,7 @@ package session
 
 import (
 	"cmp"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,13 +26,13 @@ type outgoing struct {
 	redirects int
 	contacts  []message.URI // from 3xx responses, still to try
 
-	overlap   *overlap         // nil unless digits may still follow
-	emergency *emergency       // nil for an ordinary call
-	partial   bool             // the call began by overlap dialling
-	verdict   *message.Message // on a number that has been overtaken by a longer one
+	overlap *overlap         // nil unless digits may still follow
+	pursuit *pursuit         // nil for an ordinary call
+	partial bool             // the call began by overlap dialling
+	verdict *message.Message // on a number that has been overtaken by a longer one
 
-	told, ringback bool // whether the line has been told of progress, and to give ringback
-	clock          int  // orders the news of early media
+	hearing hearing
+	clock   int // orders the news of early media
 }
 
 // Dial starts a call. It always returns one: failure is Ended.
@@ -47,7 +48,8 @@ func (l *Line) Dial(t Target) *Call {
 	case c.stream == nil:
 		c.end(NoMedia, 0)
 	case t.Emergency:
-		o.dialEmergency()
+		c.emergency = true
+		o.pursue()
 	case !registered:
 		c.end(Unreachable, 0)
 	case t.Event == "" && l.Dialling != EnBloc && !strings.HasPrefix(t.Digits, "+"): // which nobody dials, so it is whole
@@ -78,25 +80,29 @@ func (o *outgoing) invite(w ua.Way, e ua.Envelope) *attempt {
 	}
 	a.exchange, o.call.series = o.call.line.send(&e, r, a.receive), &e
 	o.attempts, o.latest = append(o.attempts, a), a
+	a.ends = o.call.endsOf(e.Path)
+	o.pursuit.sent(a)
 	return a
 }
 
 // stop gives up every INVITE but one, if one is given.
 func (o *outgoing) stop(except *attempt) {
 	o.endOverlap()
-	o.emergency.stop()
-	o.abandonAllBut(except)
+	o.pursuit.stop()
+	o.hearing.timer.Stop()
+	o.abandon(func(a *attempt) bool { return a != except })
 }
 
-func (o *outgoing) abandonAllBut(kept *attempt) {
+func (o *outgoing) abandon(which func(*attempt) bool) {
 	o.attempts = slices.DeleteFunc(o.attempts, func(a *attempt) bool {
-		if a != kept {
-			a.abandoned = true
-			a.exchange.Cancel()
-			a.forgetEarlyDialogs()
-			o.emergency.putBack(a.way)
+		if !which(a) {
+			return false
 		}
-		return a != kept
+		a.abandoned = true
+		a.overdue.Stop()
+		a.exchange.Cancel()
+		a.forgetEarlyDialogs()
+		return true
 	})
 }
 
@@ -104,6 +110,7 @@ func (o *outgoing) abandonAllBut(kept *attempt) {
 func (o *outgoing) failed(a *attempt, res *message.Message) {
 	superseded := o.partial && a != o.latest && (o.overlap != nil || len(o.attempts) > 1)
 	o.attempts = slices.DeleteFunc(o.attempts, func(other *attempt) bool { return other == a })
+	a.overdue.Stop()
 	incomplete := o.partial && o.call.rules.Overlap.asksForMore(res)
 	if superseded && !incomplete && judgesNumber(res) {
 		o.verdict = res
@@ -116,7 +123,9 @@ func (o *outgoing) failed(a *attempt, res *message.Message) {
 		o.invite(a.way, a.exchange.Envelope)
 	case incomplete && o.overlap != nil:
 		o.overlap.incomplete(res)
-	case o.redirect(a, res), o.emergency.carriesOn(res):
+	case o.redirect(a, res):
+	case o.pursuit != nil:
+		o.pursuit.failed(a, res.Status)
 	case incomplete && len(o.attempts) > 0: // a digit too many: an earlier INVITE has got through
 	case incomplete:
 		o.call.end(DiallingIncomplete, 0)
@@ -154,14 +163,23 @@ func (o *outgoing) redirect(a *attempt, res *message.Message) bool {
 	o.redirects++
 	o.endOverlap()
 	o.partial = false
-	o.abandonAllBut(nil)
+	o.abandon(func(*attempt) bool { return true })
+	o.pursuit.redirected(a)
 
 	l, next := o.call.line, o.contacts[0]
 	o.contacts = o.contacts[1:]
 	e := l.user.NewEnvelope(a.way.Path, a.way.Routes, next.Text, a.exchange.To)
-	e.Abroad = next.Scheme != "tel" && !strings.EqualFold(next.Host, l.core.Domain) && next.Host != e.Path.Proxy.Addr().String()
+	e.Abroad = !l.isHome(next)
 	o.invite(a.way, e)
 	return true
+}
+
+// isHome reports whether a URI is a number, a host of the home domain or a proxy.
+func (l *Line) isHome(u message.URI) bool {
+	host, home := "."+strings.TrimSuffix(u.Host, "."), "."+strings.ToLower(strings.Trim(l.core.Domain, "[]."))
+	address, _ := netip.ParseAddr(u.Host)
+	proxy := func(w ua.Way) bool { return w.Proxy.Addr() == address }
+	return u.Scheme == "tel" || strings.HasSuffix(host, home) || slices.ContainsFunc(l.access.Ways(), proxy)
 }
 
 // contactsOf returns the contacts that we can call, best first.

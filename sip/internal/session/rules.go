@@ -20,6 +20,7 @@ type Rules struct {
 	Overlap       OverlapRules
 	Redirects     int  // the most that are followed
 	BothWaysEarly bool // early media that is authorised to us opens the forward path too
+	MediaIn180    bool // a description in any 18x brings early media both ways, with ringback while none comes
 
 	// Their calls.
 	Caller          func(invite *message.Message) content.Caller

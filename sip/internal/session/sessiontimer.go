@@ -130,7 +130,7 @@ func (d *dialog) startSessionTimer(weRefresh bool) {
 		life -= min(life/3, expiryMargin)
 	}
 	if !t.unasked {
-		t.expiry = d.core.Loop.After(life, func() { d.call.end(SessionExpired, 0) })
+		t.expiry = d.core.Loop.After(life, func() { d.call.fail(SessionExpired) })
 	}
 }
 

@@ -4,6 +4,9 @@
 package session
 
 import (
+	"net/netip"
+	"slices"
+
 	"github.com/nga-t/ngata/sip/internal/message"
 	"github.com/nga-t/ngata/sip/internal/offer"
 	"github.com/nga-t/ngata/sip/internal/ua"
@@ -28,11 +31,15 @@ type Switchboard struct {
 	core    *ua.Core
 	dialogs map[dialogID]*dialog
 	callIDs map[string]int // how many dialogs have each
+	names   names
 }
 
 // New returns a switchboard that has no lines, and is yet to be configured.
 func New(core *ua.Core) *Switchboard {
-	return &Switchboard{core: core, dialogs: map[dialogID]*dialog{}, callIDs: map[string]int{}}
+	return &Switchboard{
+		core: core, dialogs: map[dialogID]*dialog{}, callIDs: map[string]int{},
+		names: names{core: core, known: map[string]*name{}, held: map[string][]func(){}},
+	}
 }
 
 type dialogID struct{ callID, localTag, remoteTag string }
@@ -52,6 +59,22 @@ func (b *Switchboard) Acknowledge(ack *message.Message) {
 	if d := b.dialogOf(ack); d != nil {
 		d.acknowledged(ack)
 	}
+}
+
+// Routes reports whether an address is that of the first hop of any dialog's route.
+func (b *Switchboard) Routes(from netip.Addr) bool {
+	for _, d := range b.dialogs {
+		if slices.Contains(d.firstHop, from) {
+			return true
+		}
+	}
+	return false
+}
+
+// FromFirstHop reports whether a request has come from that of its own dialog.
+func (b *Switchboard) FromFirstHop(request *message.Message) bool {
+	d := b.dialogOf(request)
+	return d != nil && slices.Contains(d.firstHop, request.Source.Addr())
 }
 
 // Knows reports whether a dialog has this Call-ID.

@@ -22,6 +22,7 @@ type Client struct {
 	state     state
 	receipt   transport.Receipt
 	heard     bool
+	hushed    bool
 	repeater  *Repeater              // Timers A and B, or E and F
 	linger    *loop.Timer            // Timer D or M, or the wait after CANCEL
 	cancelled func(*message.Message) // takes the responses to CANCEL, once that is asked for
@@ -38,7 +39,7 @@ func (l *Layer) Request(request *message.Message, to message.Hop, deliver func(*
 
 	data := request.Bytes()
 	send := func() {
-		if c.receipt.MayBeLost() {
+		if c.receipt.MayBeLost() && !c.hushed {
 			c.receipt = l.transport.Send(data, to)
 		}
 	}
@@ -123,6 +124,16 @@ func (c *Client) timedOut() {
 	c.receipt.Unanswered()
 	c.deliver(message.NewResponse(c.request.Method, 0))
 }
+
+// Repeat sends a request that has no final response once more, whatever its timers say.
+func (c *Client) Repeat() {
+	if c.state == trying || c.state == proceeding {
+		c.receipt = c.layer.transport.Send(c.request.Bytes(), c.to)
+	}
+}
+
+// Hush stops the retransmissions. A response is still awaited.
+func (c *Client) Hush() { c.hushed = true }
 
 // Heard reports whether any response has come.
 func (c *Client) Heard() bool { return c.heard }

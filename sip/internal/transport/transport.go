@@ -59,6 +59,8 @@ type User interface {
 	// Unconnectable says that one could not be made. The cause may be a
 	// [*certificate.Fault].
 	Unconnectable(peer netip.AddrPort, why error)
+	// Unreachable says that a datagram has brought an ICMP error.
+	Unreachable(peer netip.AddrPort, why error)
 }
 
 // Counts are totals of messages.

@@ -103,6 +103,7 @@ func (*rig) Needs(netip.AddrPort) bool           { return false }
 func (*rig) Unconnectable(netip.AddrPort, error) {}
 func (r *rig) Receive(*message.Message)          { r.received++ }
 func (r *rig) Refuse(*message.Message, int)      { r.refused++ }
+func (r *rig) Unreachable(netip.AddrPort, error) {}
 func (r *rig) Disconnected(netip.AddrPort)       { r.disconnected++ }
 
 func (r *rig) send(text string) (receipt Receipt) {

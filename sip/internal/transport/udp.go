@@ -81,9 +81,7 @@ func (l *Layer) readDatagrams(socket host.SignallingConn) {
 			l.receive(buffer[:n], message.Hop{Address: from})
 		case l.check == nil && l.user.Trusts(lost.To.Addr()):
 			l.log.Debug("SIP not delivered", "to", lost.To, "error", lost.Why)
-			if user, ok := l.user.(interface{ Unreachable(netip.AddrPort, error) }); ok {
-				user.Unreachable(lost.To, lost.Why)
-			}
+			l.user.Unreachable(lost.To, lost.Why)
 		}
 	})
 	for {

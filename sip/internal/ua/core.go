@@ -35,6 +35,10 @@ type Core struct {
 	Transactions *transaction.Layer
 	Context      context.Context // ends with the agent
 
+	// Sighted is called when a proxy has seen us at a new address.
+	Sighted   func()
+	sightings sightings
+
 	Malformed uint64 // requests refused for what their bodies hold
 
 	// Address is ours on the path last found, which a socket bound to all of
@@ -55,9 +59,13 @@ type Settings struct {
 	TLS       *certificate.Check // nil for none; with it, TCP is set
 	MediaSec  bool
 
-	Supported string // the extensions that we know
-	Accepted  string // and the bodies
-	Events    string // and the event packages
+	PublicAddress netip.Addr // for Contact and SDP, in place of our own
+	LearnAddress  bool       // or the one that Via shows
+
+	Unannounced bool   // the first REGISTER has no empty Authorization
+	Supported   string // the extensions that we know
+	Accepted    string // and the bodies
+	Events      string // and the event packages
 }
 
 // T1 is the round-trip estimate of RFC 3261 17.1.1.1.

@@ -32,7 +32,7 @@ type Exchange struct {
 // after answering challenges and absorbing repeats of an acknowledged 2xx.
 func (e *Envelope) Send(r Request, deliver func(*message.Message)) *Exchange {
 	x := &Exchange{Envelope: *e, request: r, deliver: deliver}
-	x.attempt = auth.Attempt{Home: e.user.core.Domain, Abroad: e.Abroad}
+	x.attempt = auth.Attempt{Home: e.user.core.Domain, Abroad: e.Abroad, Unannounced: e.user.core.Unannounced}
 	e.user.exchanges++
 	x.transmit()
 	return x
@@ -71,6 +71,7 @@ func (x *Exchange) receive(res *message.Message) {
 		x.transmitAs(true)
 		return
 	}
+	x.user.core.notice(x.Path, res)
 	switch silent := res.Status == 0 && !x.Heard(); {
 	case res.Status == 401, res.Status == 407:
 		if !x.Unwanted && x.keys.Challenged(&x.attempt, res) {
@@ -79,8 +80,11 @@ func (x *Exchange) receive(res *message.Message) {
 		}
 	case res.Success() && x.request.Method != message.Register:
 		x.Proven(res) // for its next nonce; no call is failed for want of proof
-	case res.Status == 403, silent:
-		if x.tell(res.Status); silent && x.fallBack() {
+	case res.Status == 403:
+		x.keys.Forbidden(x.Sent)
+		x.tell(res.Status)
+	case silent:
+		if x.tell(res.Status); x.fallBack() {
 			return
 		}
 	}
@@ -119,6 +123,12 @@ func (x *Exchange) finish() {
 
 // Heard reports whether the latest request has had any response.
 func (x *Exchange) Heard() bool { return x.tx.Heard() }
+
+// Repeat sends the latest request once more, if it has no final response.
+func (x *Exchange) Repeat() { x.tx.Repeat() }
+
+// Hush stops its retransmissions.
+func (x *Exchange) Hush() { x.tx.Hush() }
 
 // Proven learns from a 2xx. It reports false if the server has tried to prove
 // that it knows the password, and failed.

@@ -42,7 +42,7 @@ func (u *User) Identity() string {
 
 // Contact is where the user is reached by a path.
 func (u *User) Contact(p Path) string {
-	return "<sip:" + message.EscapeUser(u.Name) + "@" + p.hostPart(p.Local) + ">"
+	return "<sip:" + message.EscapeUser(u.Name) + "@" + p.hostPart(u.core.Advertised(p)) + ">"
 }
 
 // WhenQuiet runs next once no request of the user's awaits a response, or after
