@@ -5,6 +5,7 @@ package packaging
 import (
 	"go/build"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -72,6 +73,51 @@ func TestImportsRunOneWay(t *testing.T) {
 		})
 		if err != nil {
 			t.Error(err)
+		}
+	}
+}
+
+// Within sip, each layer knows only those beneath it, and a line's attachment
+// and its calls know nothing of each other.
+func TestTheRoomsOfSIPAreApart(t *testing.T) {
+	const rooms = "sip/internal/"
+	upper := []string{rooms + "access", rooms + "session"}
+	for room, forbidden := range map[string][]string{
+		"access":    {rooms + "session", rooms + "offer", "sip/media"},
+		"session":   {rooms + "access", rooms + "failover", rooms + "discovery"},
+		"content":   append([]string{rooms + "ua", rooms + "transaction", rooms + "transport", "internal"}, upper...),
+		"ua":        append([]string{rooms + "content", rooms + "offer", "sip/media"}, upper...),
+		"failover":  {"sip", "internal"},
+		"emergency": {"sip", "internal"},
+	} {
+		if len(imports(rooms+room)) == 0 {
+			t.Errorf("there is no package %s", room)
+		}
+		forbid(t, rooms+room, forbidden...)
+	}
+}
+
+func TestInternalHoldsOnlyWhatShipsAndTheLab(t *testing.T) {
+	shipped := reach("cmd/ngata")
+	entries, err := os.ReadDir(filepath.Join(top, "internal"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, entry := range entries {
+		if dir := "internal/" + entry.Name(); dir != "internal/lab" && shipped[dir] == "" {
+			t.Errorf("the firmware does not link %s, so it belongs in internal/lab", dir)
+		}
+	}
+}
+
+func TestTheFirmwareStandsOnItsChosenStack(t *testing.T) {
+	linked := slices.Collect(maps.Keys(reach("cmd/ngata")))
+	for _, module := range []string{
+		"github.com/emiago/sipgo", "github.com/pion/rtp", "github.com/pion/sdp/v3", "github.com/beevik/etree",
+		"periph.io/x/conn/v3", "periph.io/x/host/v3",
+	} {
+		if !slices.ContainsFunc(linked, func(path string) bool { return strings.HasPrefix(path, module) }) {
+			t.Errorf("the firmware does not link %s", module)
 		}
 	}
 }
