@@ -68,6 +68,9 @@ func (d *DataDetector) Process(fromLine, toLine *Frame) DataMode {
 		if sign := d.sides[i].listen(f); sign.machine != NoMachine {
 			d.heed(sign)
 		}
+		if d.sides[i].restsOn(v23Forward) && d.sides[1-i].restsOn(v23Back) {
+			d.heed(dataSign{machine: TextphoneV23})
+		}
 	}
 	if d.mode != Voice && d.ended() {
 		d.mode, d.machine = Voice, NoMachine
@@ -136,6 +139,8 @@ func (s *dataSide) listen(f *Frame) dataSign {
 	}
 	return sign
 }
+
+func (s *dataSide) restsOn(tone int) bool { return s.tones[tone].fits(&toneRules[tone]) }
 
 // A timbre is a frame's level, and where its sound lies in the band. Three
 // inner products give it, and it rules out nearly all speech.

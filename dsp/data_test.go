@@ -120,7 +120,7 @@ func TestDataIsNotAnnouncedBy(t *testing.T) {
 		}
 	}
 	for hz := 300.0; hz <= 3400; hz += 25 {
-		if (hz < 2050 || hz > 2275) && !slices.Contains([]float64{975, 1300, 1650}, hz) { // those are answer tones and carriers
+		if (hz < 2050 || hz > 2275) && !slices.Contains([]float64{975, 1650}, hz) { // those are answer tones and carriers
 			if slices.Contains(modes(sinusoid(hz, -10, 0, 2*Rate).then(quiet(Rate/10)), 1), Data) {
 				t.Errorf("a steady %v Hz is taken for data", hz)
 			}
@@ -187,11 +187,11 @@ func TestMachinesAreToldApart(t *testing.T) {
 			"V.22bis":                   {answer.then(carrier(rng, 1200, 600, 5*Rate), carrier(rng, 2400, 600, 5*Rate)), Modem},
 			"V.8 and V.34":              {answer.then(keyed(980, 1180, 300, Rate, typed(rng, 8)), carrier(rng, 1800, 2400, 5*Rate)), Modem},
 			"V.21 with an answer tone":  {answer.then(sinusoid(1650, -14, 0, 600*perMs)), TextphoneV21},
-			"V.21 at rest":              {sinusoid(986, -14, 0, 600*perMs), TextphoneV21},
+			"V.21 at rest":              {sinusoid(985, -14, 0, 600*perMs), TextphoneV21},
 			"V.21 that types at once":   {keyed(980, 1180, 300, 600*perMs, typed(rng, 8)), TextphoneV21},
 			"and on the other channel":  {keyed(1650, 1850, 300, 600*perMs, typed(rng, 8)), TextphoneV21},
 			"V.21 at 110 bit/s":         {keyed(980, 1180, 110, 600*perMs, typed(rng, 8)), TextphoneV21},
-			"V.23 at rest":              {sinusoid(1300, -14, 0, Rate), TextphoneV23},
+			"V.23 as it is typed":       {keyed(1300, 2100, 1200, 3*Rate, func(n int) bool { return n%301 >= 9 || n%301 != 0 && rng.IntN(2) == 0 }), TextphoneV23},
 			"V.23 that types at once":   {keyed(1300, 2100, 1200, 2*Rate, typed(rng, 8)), TextphoneV23},
 			"Baudot":                    {keyed(1400, 1800, 45, 500*perMs, typed(rng, 5)), TextphoneBaudot},
 			"Baudot, off pitch":         {keyed(1345, 1730, 50, 500*perMs, typed(rng, 5)), TextphoneBaudot},
@@ -241,6 +241,29 @@ func TestTextphonesAndAlarmsMayPauseAndSendKeys(t *testing.T) {
 				if d.Process(&f, &echo[i]) == Voice && i > 100 {
 					t.Fatalf("with an echo after %d ms: voice in frame %d", delay, i)
 				}
+			}
+		}
+	}
+}
+
+func TestSteadyTonesAreV23OnlyIfTheyAreItsTwoCarriers(t *testing.T) {
+	pitches := [][]float64{{390}, {400}, {1000}, {1300}, {1700}, {1950}, {1300, 1700}, {1300, 1950}, {1700, 1950}, {1000, 1300}}
+	sounds := make([][]Frame, len(pitches))
+	for i, mixture := range pitches {
+		s := quiet(2 * Rate)
+		for _, hz := range mixture {
+			s = s.plus(sinusoid(hz, -16, 0, len(s)))
+		}
+		sounds[i] = s.frames()
+	}
+	for i, from := range sounds {
+		for j, to := range sounds {
+			var d DataDetector
+			for n := range from {
+				d.Process(&from[n], &to[n])
+			}
+			if carriers := min(i, j) == 0 && slices.Contains(pitches[max(i, j)], 1300); d.Machine() != map[bool]Machine{true: TextphoneV23}[carriers] {
+				t.Errorf("%v Hz against %v Hz: %q", pitches[i], pitches[j], d.Machine())
 			}
 		}
 	}

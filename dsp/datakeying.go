@@ -34,7 +34,8 @@ var keyingRules = [...]keyingRule{
 	// V.21 also carries a fax's messages, and a fast modem's menus (V.8).
 	{between(940, 1220), between(1050, 1090), 0, slowShift, 30, 6, dataSign{machine: TextphoneV21, vague: true}},
 	{between(1610, 1890), between(1720, 1760), 0, slowShift, 30, 6, dataSign{machine: TextphoneV21, vague: true}},
-	// Caller display is V.23 too, but is over sooner.
+	// V.23, flat out or as it is typed. Caller display is the same, but is over sooner.
+	{between(1260, 2140), between(1340, 1420), slowShift, fastShift, 120, 6, dataSign{machine: TextphoneV23}},
 	{between(1260, 2140), between(1640, 1700), slowShift, fastShift, 120, 6, dataSign{machine: TextphoneV23}},
 	// 1400 and 1800 Hz, within 5 %.
 	{between(1320, 1900), between(1490, 1690), 0, slowShift, 20, 4, dataSign{machine: TextphoneBaudot}},
@@ -57,7 +58,7 @@ func (t *keyingTracker) listen(rule *keyingRule, sound *timbre) dataSign {
 	}
 	t.frames, t.doubt = min(t.frames+1, rule.frames), max(0, t.doubt-1)
 	crossed := t.low && sound.cosine < rule.centre.least || !t.low && sound.cosine > rule.centre.most
-	if !crossed || rule.leastSpread > 0 && sound.spread < rule.leastSpread {
+	if !crossed || t.low && rule.leastSpread > 0 && sound.spread < rule.leastSpread {
 		return dataSign{}
 	}
 	t.low, t.crossings = !t.low, min(t.crossings+1, rule.crossings)

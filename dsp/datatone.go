@@ -28,11 +28,17 @@ var toneRules = [...]toneRule{
 	{tuning: tuned(1100, 42), shortest: 39, longest: 62, sign: dataSign{machine: Fax}}, // CNG: 38 Hz, 0.5 s within 15 % (T.30)
 	{tuning: tuned(1300, 22), shortest: 46, longest: 74, sign: answers},                // calling tone: 15 Hz, 0.5 to 0.7 s (V.25)
 
-	// The carriers on which textphones rest. They outlast any information tone.
-	{tuning: tuned(980, 12), shortest: 45, sign: dataSign{machine: TextphoneV21}},
-	{tuning: tuned(1650, 12), shortest: 45, sign: dataSign{machine: TextphoneV21}},
-	{tuning: tuned(1300, 16), shortest: 80, sign: dataSign{machine: TextphoneV23}},
+	// The carriers on which V.21 rests. They outlast any information tone, and
+	// 6 Hz, the most that a sender may be out, keeps clear of the nearest notes.
+	{tuning: tuned(980, 7), shortest: 45, sign: dataSign{machine: TextphoneV21}},
+	{tuning: tuned(1650, 7), shortest: 45, sign: dataSign{machine: TextphoneV21}},
+
+	// Those of V.23 count only together: one is also a test tone, and one a note.
+	v23Forward: {tuning: tuned(1300, 16), shortest: 20},
+	v23Back:    {tuning: tuned(390, 6), shortest: 20},
 }
+
+const v23Forward, v23Back = 6, 7 // in toneRules
 
 const (
 	reversalEvery, reversalSlack = 45, 4        // frames: 450 ms within 25 (V.25)
