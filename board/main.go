@@ -8,6 +8,8 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+
+	"github.com/nga-t/ngata/board/internal/rpcd"
 )
 
 const usage = `Usage:
@@ -15,6 +17,7 @@ const usage = `Usage:
   ngata check [-config FILE]             show the settings, or what is wrong
   ngata safe [-config FILE]              make the ports safe after a crash
   ngata ctl [-socket PATH] [COMMAND...]  use the console; try "ngata ctl help"
+  ngata rpcd [-socket PATH] list|call    answer OpenWrt's rpcd, for ubus
   ngata version
 
 FILE is ` + defaultConfig + `, or failing that ` + packagedConfig + `.
@@ -24,8 +27,9 @@ PATH is ` + DefaultSocket + `, or failing that ` + packagedSocket + `.
 // A usageError is a fault in the command line.
 type usageError struct{ error }
 
-// Main is the whole of the ngata command: run, check, safe, ctl and version,
-// with their flags, signals and exit codes. It exits the process on an error.
+// Main is the whole of the ngata command: run, check, safe, ctl, rpcd and
+// version, with their flags, signals and exit codes. It exits the process on
+// an error.
 func Main(o Options) {
 	err := o.dispatch(os.Args[1:])
 	wrong, misused := errors.AsType[usageError](err)
@@ -61,6 +65,9 @@ func (o Options) dispatch(args []string) error {
 	case "ctl":
 		socket := flags.String("socket", usualOr(DefaultSocket, packagedSocket), "")
 		command = func() error { return Control(*socket, os.Stdin, os.Stdout, flags.Args()...) }
+	case "rpcd":
+		socket := flags.String("socket", usualOr(DefaultSocket, packagedSocket), "")
+		command = func() error { return answerRPCD(*socket, flags.Args()) }
 	case "version", "-version", "--version":
 		command = printVersion
 	case "help", "-h", "-help", "--help":
@@ -71,10 +78,19 @@ func (o Options) dispatch(args []string) error {
 	if err := flags.Parse(args[1:]); err != nil {
 		return usageError{err}
 	}
-	if flags.NArg() > 0 && args[0] != "ctl" {
+	if flags.NArg() > 0 && args[0] != "ctl" && args[0] != "rpcd" {
 		return usageError{fmt.Errorf("%s does not take %q", args[0], flags.Arg(0))}
 	}
 	return command()
+}
+
+func answerRPCD(socket string, args []string) error {
+	console := func(out io.Writer, words []string) error { return Control(socket, nil, out, words...) }
+	err := rpcd.Run(console, os.Stdin, os.Stdout, args)
+	if errors.Is(err, rpcd.ErrUsage) {
+		return usageError{err}
+	}
+	return err
 }
 
 func printVersion() error {

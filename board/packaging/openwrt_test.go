@@ -95,6 +95,7 @@ func TestTheOpenWrtPackageHasWhatItsServiceNeeds(t *testing.T) {
 	// The init script runs with its paths moved into the package's root, and with
 	// procd and the commands that need root only saying what they are asked.
 	root := filepath.Join(folder, "root")
+	run(t, "test", "-x", root+"/usr/libexec/rpcd/ngata", "-a", "-f", root+"/usr/share/rpcd/acl.d/ngata.json")
 	script, err := os.ReadFile(root + "/etc/init.d/ngata")
 	must(t, err)
 	moved := regexp.MustCompile(`([ =])/(etc|usr|var|dev|sys)/`).ReplaceAllString(string(script), "$1"+root+"/$2/")

@@ -60,6 +60,9 @@ func (c *Config) standInProxy() string {
 			return server.String()
 		}
 	}
+	if port := cmp.Or(m.ProxyPort, m.RegistrarPort); port != 0 && port != sipPort && c.SIP.Domain != "" {
+		return Server{c.SIP.Domain, port}.String() // as which those servers read until they are set
+	}
 	return ""
 }
 

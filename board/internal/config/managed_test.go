@@ -62,6 +62,8 @@ func TestServersStandInForTheDomainAndProxies(t *testing.T) {
 	for want, changes := range map[string][]string{
 		"a.net via ":                           {m + "registrar", "a.net"},
 		"a.net via a.net:5070":                 {m + "registrar", "a.net", m + "registrar_port", "5070"},
+		"d.net via d.net:5070":                 {"sip.domain", "d.net", m + "proxy_port", "5070"},
+		"d.net via ":                           {"sip.domain", "d.net", m + "proxy_port", "5060"},
 		"a.net via b.net":                      {m + "registrar", "a.net", m + "proxy", "b.net"},
 		"a.net via c.net":                      {m + "registrar", "a.net", m + "proxy", "b.net", m + "server_domain", "c.net"},
 		"d.net via e.net":                      {m + "registrar", "a.net", "sip.domain", "d.net", "sip.proxies", "e.net"},

@@ -69,10 +69,14 @@ func paramOf(p tr104.Parameter) param {
 }
 
 // inSchema reports whether RDK-B knows a parameter of the tree. The manager
-// keeps the aliases and counts itself, and its schema gives a time no value.
+// keeps the aliases and counts itself, and its schema allows no value for a
+// time, nor an empty list of capabilities.
 func inSchema(p tr104.Parameter) bool {
 	leaf := p.Name[strings.LastIndexByte(p.Name, '.')+1:]
-	return p.Type != tr104.DateTime && leaf != "Alias" && !strings.HasSuffix(leaf, "NumberOfEntries") && !strings.HasPrefix(leaf, tr104.Vendor)
+	if p.Type == tr104.DateTime || p.Text == "" && strings.HasPrefix(p.Name, tr104.Root+"Capabilities.") {
+		return false
+	}
+	return leaf != "Alias" && !strings.HasSuffix(leaf, "NumberOfEntries") && !strings.HasPrefix(leaf, tr104.Vendor)
 }
 
 // isStartFlag is the manager's word that it has started, which its code and its

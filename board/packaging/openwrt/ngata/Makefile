@@ -74,6 +74,16 @@ define Package/ngata/install
 	$(INSTALL_DIR) $(1)/etc/init.d $(1)/etc/capabilities $(1)/etc/ngata
 	$(INSTALL_BIN) ./files/ngata.init $(1)/etc/init.d/ngata
 	$(INSTALL_DATA) ./files/capabilities.json $(1)/etc/capabilities/ngata.json
+	$(INSTALL_DIR) $(1)/usr/libexec/rpcd $(1)/usr/share/rpcd/acl.d
+	$(INSTALL_BIN) ./files/ngata.rpcd $(1)/usr/libexec/rpcd/ngata
+	$(INSTALL_DATA) ./files/acl.json $(1)/usr/share/rpcd/acl.d/ngata.json
+endef
+
+# rpcd looks for plug-ins only as it starts or reloads.
+define Package/ngata/postinst
+#!/bin/sh
+[ -n "$$IPKG_INSTROOT" ] || [ ! -x /etc/init.d/rpcd ] || /etc/init.d/rpcd reload
+exit 0
 endef
 
 $(eval $(call BuildPackage,ngata))
