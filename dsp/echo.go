@@ -26,9 +26,9 @@ var (
 // can be talking over the echo.
 func alone(left, heard int64) bool { return 10*left < heard }
 
-// Learning is most of the cost, so when little remains to be learnt it takes
-// one frame in restFrames.
-const restFrames = 3
+// Learning is most of the cost, so when little can be learnt it takes one frame
+// in restFrames.
+const restFrames = 4
 
 // An EchoCanceller removes from a line's sound the echo of what was played to
 // it, in the manner of ITU-T G.168.
@@ -58,7 +58,8 @@ type echoState struct {
 	hearing     hearing
 	heard, left int64 // recent energy from the line, before and after the learner's path
 	leftProven  int64 // and after the proven one
-	sent, back  int64 // recent energy played, and returned, with the near end silent
+
+	sent, echoed, back int64 // with the near end silent: recent energy played, heard and let through
 }
 
 // NewEchoCanceller returns a canceller for a port whose echo begins delay
@@ -146,26 +147,28 @@ func (e *EchoCanceller) cancel(h *hearing) bool {
 	if !e.found {
 		e.recognise(h)
 	}
+	if e.resting++; e.resting < restFrames && e.talkedOver(h) {
+		e.proven.cancel(&h.rest, h)
+		e.remember(h, h.rest.energy)
+		return true
+	}
 	var rest residue
 	e.learner.path.cancel(&rest, h)
-	remember(&e.heard, h.near.energy)
-	remember(&e.left, rest.energy)
-
-	settled := e.found && e.left < e.heard/1024+2*nearFloor && rest.energy < h.near.energy/256+2*nearFloor
-	if e.resting++; settled && e.resting < restFrames {
+	if e.resting < restFrames && e.settled(h, rest.energy) {
 		h.rest = rest
-		remember(&e.leftProven, rest.energy)
+		e.remember(h, rest.energy)
 		return true
 	}
 	e.resting = 0
 	if e.found {
 		e.proven.cancel(&h.rest, h)
 	}
-	remember(&e.leftProven, h.rest.energy)
+	e.remember(h, rest.energy)
 	if e.own.follow(h.rest.energy, false); e.own.harmedBy(rest.energy) {
 		e.learner.restart(e.fallback())
 		return e.found
 	}
+	candidate := e.trial.leaves(h, &e.learner.path, rest.energy)
 	unseen, trusted := rest.energy, e.found || e.onset.presumed(h)
 	if trusted && e.onset.hurried(h, rest.energy) {
 		e.learner.study(&rest, h, e.unease())
@@ -173,7 +176,7 @@ func (e *EchoCanceller) cancel(h *hearing) bool {
 		e.learner.learn(&rest, h, e.unease(), 0)
 	}
 	e.rescueLearner()
-	e.try(h, unseen)
+	e.try(h, candidate, unseen)
 	return trusted && e.prefer(h, &rest) || e.found
 }
 
@@ -190,8 +193,25 @@ func (e *EchoCanceller) prefer(h *hearing, rest *residue) bool {
 	return true
 }
 
-// remember adds a frame's energy to a mean over about ten frames.
-func remember(mean *int64, energy int64) { *mean += (energy - *mean) * 13 >> 7 }
+// settled reports whether the learner, which left so much of this frame, has
+// little more to learn.
+func (e *EchoCanceller) settled(h *hearing, left int64) bool {
+	return e.found && e.left < e.heard/1024+2*nearFloor && left < h.near.energy/256+2*nearFloor
+}
+
+// talkedOver reports whether the near end drowns a known echo, so that little
+// could be learnt. The frame is well above any echo that has been measured.
+func (e *EchoCanceller) talkedOver(h *hearing) bool {
+	return e.found && e.sent > 0 && logOf(h.near.energy)-logOf(h.loudestFar) > logOf(e.echoed)-logOf(e.sent)+6*decibel
+}
+
+// remember adds the frame, and what the learner left of it, to means over about
+// ten frames.
+func (e *EchoCanceller) remember(h *hearing, left int64) {
+	e.heard += (h.near.energy - e.heard) * 13 >> 7
+	e.left += (left - e.left) * 13 >> 7
+	e.leftProven += (h.rest.energy - e.leftProven) * 13 >> 7
+}
 
 // unease is at its greatest, 0, when the learner has lately left a third of
 // what was heard: the path may well have changed.
@@ -230,13 +250,11 @@ func (e *EchoCanceller) rescueLearner() {
 	}
 }
 
-// try takes the candidate's trial a frame further.
-func (e *EchoCanceller) try(h *hearing, learner int64) {
-	var rest residue
-	e.trial.path.cancel(&rest, h)
-	e.trial.weigh(h, rest.energy, learner)
+// try takes the trial a frame further, given what each path left of it.
+func (e *EchoCanceller) try(h *hearing, candidate, learner int64) {
+	e.trial.weigh(h, candidate, learner)
 	switch {
-	case e.own.harmedBy(rest.energy):
+	case e.own.harmedBy(candidate):
 	case e.trial.won(e.found) && e.trial.path.passive():
 		e.proven, e.found = e.trial.path, true
 	case e.trial.won(e.found):
@@ -252,6 +270,7 @@ func (e *EchoCanceller) measure(h *hearing) {
 	const memory = 128 // frames
 	if alone(h.rest.energy, h.near.energy) || h.rest.energy < h.loudestFar/1024 {
 		e.sent += (h.newestFar - e.sent) / memory
+		e.echoed += (h.near.energy - e.echoed) / memory
 		e.back += (max(h.rest.energy, nearFloor) - e.back) / memory
 	}
 }

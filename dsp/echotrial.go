@@ -21,6 +21,17 @@ type echoTrial struct {
 	lag    logarithm // evidence that the learner has since done better
 }
 
+// leaves returns the energy that the candidate leaves of a frame. A new one is
+// still the same as the learner's path, which has been tried already.
+func (t *echoTrial) leaves(h *hearing, learner *echoPath, left int64) int64 {
+	if t.frames == 0 && t.path == *learner {
+		return left
+	}
+	var rest residue
+	t.path.cancel(&rest, h)
+	return rest.energy
+}
+
 // weigh adds a frame in which the candidate and the learner left these energies.
 func (t *echoTrial) weigh(h *hearing, candidate, learner int64) {
 	t.frames++

@@ -5,10 +5,17 @@
 // These keep to ARMv5, and to loads of one sample, since a frame need not begin
 // on a word. R10 is Go's, and the assembler uses R11 only for long constants.
 
+#ifdef GOARM_7
+#define PREFER(neon) MOVB ·haveNEON(SB), R0; CMP $0, R0; BEQ 2(PC); B neon
+#else
+#define PREFER(neon)
+#endif
+
 #define PRODUCT MOVH.P 2(R0), R5; MOVH.P 2(R1), R6; MULAL R5, R6, (R4, R3)
 
 // func innerKernel(a, b *int16, n int) int64
-TEXT ·innerKernel(SB), NOSPLIT, $0-20
+TEXT ·innerKernel(SB), NOSPLIT|NOFRAME, $0-20
+	PREFER(·innerNEON(SB))
 	MOVW a+0(FP), R0
 	MOVW b+4(FP), R1
 	MOVW n+8(FP), R2
@@ -42,7 +49,12 @@ next:
 	MULA   R12, d, R7, R7
 
 // func slideKernel(out *wideFrame, taps, x *int16, n int)
-TEXT ·slideKernel(SB), NOSPLIT, $4-16
+TEXT ·slideKernel(SB), NOSPLIT|NOFRAME, $0-16
+	PREFER(·slideNEON(SB))
+	B slide<>(SB)
+
+// This has a frame, so as to have the link register for a sample.
+TEXT slide<>(SB), NOSPLIT, $4-16
 	MOVW out+0(FP), R0
 	MOVW x+8(FP), R2
 	ADD  $320, R0, R1

@@ -31,8 +31,13 @@ next:
 
 	MOVW LO, R4
 	MOVW HI, R5
+#ifdef GOARCH_mips
+	MOVW R5, ret_hi+12(FP)
+	MOVW R4, ret_lo+16(FP)
+#else
 	MOVW R4, ret_lo+12(FP)
 	MOVW R5, ret_hi+16(FP)
+#endif
 	RET
 
 // OUTPUT adds eight products to the sum so many places on. The taps are in R8
