@@ -8,9 +8,15 @@ import (
 	"net"
 	"net/netip"
 	"syscall"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
+
+// unacknowledged is how long what we have written may go so before its connection
+// fails. A NAT that has forgotten one often says nothing, and Linux would try for
+// a quarter of an hour. This lets a request's repeat at 7.5 s go by a new one.
+const unacknowledged = 6 * time.Second
 
 // System returns the Linux machine that the program runs on.
 func System() Host { return system{} }
@@ -28,7 +34,21 @@ func (system) DialTCP(ctx context.Context, from Binding, to netip.AddrPort) (net
 			return s.prepareTCP(to.Addr().Unmap().Is6(), from)
 		})
 	}}
-	return dialer.DialContext(ctx, "tcp", to.String())
+	conn, err := dialer.DialContext(ctx, "tcp", to.String())
+	if err != nil {
+		return nil, err
+	}
+	adjust(conn.(*net.TCPConn), func(s socket) {
+		_ = s.set(unix.IPPROTO_TCP, unix.TCP_USER_TIMEOUT, int(unacknowledged.Milliseconds())) // without it, SIP's timers tell
+	})
+	return conn, nil
+}
+
+// adjust applies f to a socket, unless it has been closed.
+func adjust(conn syscall.Conn, f func(socket)) {
+	if raw, err := conn.SyscallConn(); err == nil {
+		_ = raw.Control(func(fd uintptr) { f(socket(fd)) })
+	}
 }
 
 func (system) ListenTCP(b Binding) (net.Listener, error) {
@@ -43,9 +63,7 @@ func (system) ListenTCP(b Binding) (net.Listener, error) {
 		return nil, err
 	}
 	// Only now, so that a port that another program listens on is not shared with it.
-	if raw, err := l.(*net.TCPListener).SyscallConn(); err == nil {
-		_ = raw.Control(func(fd uintptr) { socket(fd).sharePort() })
-	}
+	adjust(l.(*net.TCPListener), socket.sharePort)
 	return l, nil
 }
 
