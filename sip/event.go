@@ -23,10 +23,31 @@ type Registration struct {
 type ProfileDiscarded struct{}
 
 // Profile reports a ua-profile document (ND1033 A.1.1.1).
-type Profile content.Profile
+type Profile struct {
+	DialTone    Setting // On for special dial tone
+	MCID        Setting
+	Hotline     Setting
+	Hold        Setting
+	Toggle      Setting
+	ThreeParty  Setting
+	CallWaiting Setting
+}
+
+// A Setting is what a [Profile] says of one element.
+type Setting uint8
+
+// An element that a profile leaves out is Unchanged.
+const (
+	Unchanged = Setting(content.Unchanged)
+	On        = Setting(content.On)
+	Off       = Setting(content.Off)
+)
 
 // Messages reports a message summary (ND1033 A.1.1.2).
-type Messages content.Summary
+type Messages struct {
+	Waiting bool
+	New     int // zero if the summary does not count them
+}
 
 // Display reports a message that the network has composed for the telephone's
 // display, from its type to its checksum, unverified (ND1021 E.2.14, F.1).

@@ -25,7 +25,7 @@ func (a *Agent) AddLine(account Account, report func(Event)) *Line {
 	l := &Line{agent: a, account: account, report: report}
 	l.access = a.network.Attach(account.identity(), listener{l})
 	l.calls = a.board.NewLine(l.access.User(), l.access, listener{l})
-	l.calls.Dialling = account.Dialling
+	l.calls.Dialling = session.Dialling(account.Dialling)
 	l.access.SubscribeToMessages(account.SubscribeMessages)
 	a.lines = append(a.lines, l)
 	return l
@@ -34,7 +34,7 @@ func (a *Agent) AddLine(account Account, report func(Event)) *Line {
 // Reconfigure changes the account. New credentials or a new identity start an
 // initial registration (ND1033 4.4.5); calls carry on.
 func (l *Line) Reconfigure(account Account) {
-	l.account, l.calls.Dialling = account, account.Dialling
+	l.account, l.calls.Dialling = account, session.Dialling(account.Dialling)
 	l.access.Reconfigure(account.identity())
 	l.access.SubscribeToMessages(account.SubscribeMessages)
 }
@@ -47,13 +47,14 @@ func (l *Line) SetAliases(aliases []string) { l.aliases = slices.Clone(aliases) 
 func (l *Line) SetMCID(provisioned bool) { l.calls.MCID = provisioned }
 
 // Dial starts a call. It always returns one: failure is an [Ended] event.
-func (l *Line) Dial(t Target) *Call { return l.calls.Dial(t) }
+func (l *Line) Dial(t Target) *Call {
+	return (*Call)(l.calls.Dial(session.Target{
+		Digits: t.Digits, Event: t.Event, Emergency: t.Emergency, Continues: t.Continues.leg(), InterDigit: t.InterDigit,
+	}))
+}
 
 // Restart cancels all wait periods and registers afresh.
 func (l *Line) Restart() { l.access.Restart() }
-
-// Status returns the state of the line's registration.
-func (l *Line) Status() LineStatus { return l.access.Status() }
 
 // Close clears the line's calls, de-registers, and then calls done, within
 // two seconds whatever the network does. No events follow. Call it only once.

@@ -32,28 +32,30 @@ func (l listener) HeartbeatRefused(proxy netip.AddrPort, status int) {
 	l.emit(HeartbeatRefused{Proxy: proxy, Status: status})
 }
 
-func (l listener) Incoming(c *Call, o session.Offer) {
-	l.report(Incoming{Call: c, Caller: o.Caller, Alert: o.Alert, UseHeld: o.UseHeld, Display: o.Display})
+func (l listener) Incoming(c *session.Call, o session.Offer) {
+	l.report(Incoming{Call: (*Call)(c), Caller: callerOf(o.Caller), Alert: alertOf(o.Alert), UseHeld: o.UseHeld, Display: o.Display})
 }
 
-func (l listener) Progress(c *Call, p session.Progress) {
-	l.report(Progress{Call: c, Ringback: p.Ringback, Stalled: p.Stalled})
+func (l listener) Progress(c *session.Call, p session.Progress) {
+	l.report(Progress{Call: (*Call)(c), Ringback: p.Ringback, Stalled: p.Stalled})
 }
 
-func (l listener) Answered(c *Call)                  { l.report(Answered{c}) }
-func (l listener) Changed(c *Call)                   { l.report(Changed{c}) }
-func (l listener) Redirected(c *Call)                { l.report(Redirected{c}) }
-func (l listener) Released(c *Call, holdAccess bool) { l.report(Released{c, holdAccess}) }
-func (l listener) Display(data []byte)               { l.report(Display{data}) }
+func (l listener) Answered(c *session.Call)   { l.report(Answered{(*Call)(c)}) }
+func (l listener) Changed(c *session.Call)    { l.report(Changed{(*Call)(c)}) }
+func (l listener) Redirected(c *session.Call) { l.report(Redirected{(*Call)(c)}) }
+func (l listener) Released(c *session.Call, holdAccess bool) {
+	l.report(Released{(*Call)(c), holdAccess})
+}
+func (l listener) Display(data []byte) { l.report(Display{data}) }
 
-func (l listener) ChangeFailed(c *Call, status int, lost bool) {
-	l.report(ChangeFailed{Call: c, Status: status, Lost: lost})
+func (l listener) ChangeFailed(c *session.Call, status int, lost bool) {
+	l.report(ChangeFailed{Call: (*Call)(c), Status: status, Lost: lost})
 }
 
-func (l listener) Charged(c *Call, pulses content.Charge) {
-	l.report(Charge{Call: c, Burst: pulses.Burst, AddOn: pulses.AddOn, Repeat: pulses.Repeat, Every: pulses.Every})
+func (l listener) Charged(c *session.Call, pulses content.Charge) {
+	l.report(Charge{Call: (*Call)(c), Burst: pulses.Burst, AddOn: pulses.AddOn, Repeat: pulses.Repeat, Every: pulses.Every})
 }
 
-func (l listener) Ended(c *Call, cause Cause, status int, info content.ErrorInfo) {
-	l.report(Ended{Call: c, Cause: cause, Status: status, MinDigits: info.MinDigits, Announcement: info.Announcement})
+func (l listener) Ended(c *session.Call, cause session.Cause, status int, info content.ErrorInfo) {
+	l.report(Ended{Call: (*Call)(c), Cause: Cause(cause), Status: status, MinDigits: info.MinDigits, Announcement: info.Announcement})
 }

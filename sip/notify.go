@@ -61,7 +61,10 @@ func (l listener) Notified(r ua.Received) {
 
 func profileEvent(data []byte) (Event, error) {
 	p, err := content.ParseProfile(data)
-	return Profile(p), err
+	return Profile{
+		DialTone: Setting(p.DialTone), MCID: Setting(p.MCID), Hotline: Setting(p.Hotline), Hold: Setting(p.Hold),
+		Toggle: Setting(p.Toggle), ThreeParty: Setting(p.ThreeParty), CallWaiting: Setting(p.CallWaiting),
+	}, err
 }
 
 func messagesEvent(data []byte) (Event, error) {

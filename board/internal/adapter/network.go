@@ -41,7 +41,7 @@ func (l *line) fromNetwork(e sip.Event) {
 	case sip.Progress:
 		l.about(e.Call, func(leg services.Leg) {
 			l.calls[leg].delivered = true
-			l.step(services.Progress{Leg: leg, Ringback: e.Ringback})
+			l.step(services.Progress{Leg: leg, Ringback: e.Ringback, Stalled: e.Stalled})
 		})
 	case sip.Answered:
 		l.about(e.Call, func(leg services.Leg) {

@@ -8,24 +8,24 @@ import (
 	"github.com/nga-t/ngata/internal/host"
 )
 
-// LineStatus is the state of a line's registration.
+// LineStatus is the state of a line's registration, as package sip reports it.
 type LineStatus struct {
 	Registered bool
-	Proxy      netip.AddrPort // registered with, or else being tried; invalid if neither
-	Route      host.Route     // to Proxy
-	Expires    time.Duration  // what is left of the binding
-	Next       time.Duration  // until the next refresh or retry; zero while one is under way
-	Proxies    []ProxyStatus  // in order of preference
-	Public     netip.AddrPort // where the network sees us, if that is not our own address
-	KeepAlive  time.Duration  // between keep-alives; zero if none are sent
-	Failure    Failure        // the last one since the line registered
+	Proxy      netip.AddrPort
+	Route      host.Route
+	Expires    time.Duration
+	Next       time.Duration
+	Proxies    []ProxyStatus
+	Public     netip.AddrPort
+	KeepAlive  time.Duration
+	Failure    Failure
 }
 
-// ProxyStatus is the state of one outbound proxy, as one line sees it.
+// ProxyStatus is that of one of its proxies.
 type ProxyStatus struct {
 	Address    netip.AddrPort
-	Quarantine time.Duration // what is left of its wait period (ND1033 4.4)
-	Why        Failure       // what began the wait period
+	Quarantine time.Duration
+	Why        Failure
 }
 
 // A Failure is why a line could not register. The zero value is none.

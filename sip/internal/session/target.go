@@ -1,9 +1,8 @@
 package session
 
-import "time"
-
 import (
 	"strings"
+	"time"
 
 	"github.com/nga-t/ngata/sip/internal/message"
 )
