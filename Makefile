@@ -21,6 +21,12 @@ LINTER_VERSION = 2.15.0
 LINTER = $(TOOLS)/golangci-lint
 HAVE_LINTER = $(LINTER) version 2>/dev/null | grep -qF 'version $(LINTER_VERSION) '
 
+# What has been released stays: see docs/architecture.md.
+MODULE = github.com/nga-t/ngata
+RELEASES = 6046a5e
+APIDIFF_VERSION = v0.0.0-20261121134650-e1094eeca1b5
+APIDIFF = $(TOOLS)/apidiff-$(APIDIFF_VERSION)/apidiff
+
 # $(call need,COMMAND,DEBIAN PACKAGE)
 need = @command -v $(1) >/dev/null || { echo "make $@ needs $(1): apt-get install $(2)" >&2; exit 1; }
 
@@ -33,7 +39,7 @@ mips   = GOARCH=mips GOMIPS=softfloat
 mipsle = GOARCH=mipsle GOMIPS=softfloat
 amd64  = GOARCH=amd64 GOAMD64=v1
 
-.PHONY: build demo test race lint linter cross dist reproducible interop kernel-test bench soak plant fuzz install clean FORCE
+.PHONY: build demo test race lint linter compatible cross dist reproducible interop kernel-test bench soak plant fuzz install clean FORCE
 
 build:
 	$(BUILD) -o build/ ./cmd/...
@@ -55,6 +61,18 @@ lint:
 
 linter:
 	$(HAVE_LINTER) || GOBIN=$(TOOLS) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINTER_VERSION)
+
+# apidiff exits 0 whatever it finds.
+compatible: $(APIDIFF)
+	@for release in $(RELEASES); do \
+		copy=$$(mktemp -d) && trap 'rm -rf $$copy' EXIT && git archive -o $$copy/tree.tar $$release && tar -xf $$copy/tree.tar -C $$copy && \
+		(cd $$copy && $(APIDIFF) -m -w api $(MODULE)) && \
+		{ $(APIDIFF) -m -incompatible $$copy/api $(MODULE) >$$copy/breaks 2>$$copy/log || { cat $$copy/log; false; }; } && \
+		! grep . $$copy/breaks && rm -rf $$copy && echo "programs written against $$release still build" || exit 1; \
+	done
+
+$(APIDIFF):
+	GOBIN=$(@D) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 cross: $(PLATFORMS:%=dist/ngata-linux-%)
 
