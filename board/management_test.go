@@ -31,7 +31,7 @@ func (h *house) writable() (assignments []string) {
 	var reply struct{ Parameters []tr104.Parameter }
 	h.check(json.Unmarshal([]byte(h.run("tr104 get -json "+tr104.Root)), &reply))
 	for _, p := range reply.Parameters {
-		if p.Writable && !strings.HasSuffix(p.Name, "AuthPassword") && !strings.HasSuffix(p.Name, "DiagnosticsState") {
+		if p.Writable && !strings.HasSuffix(p.Name, "DiagnosticsState") {
 			a, err := tr104.FromJSON(p.Name, p.Value)
 			h.check(err)
 			assignments = append(assignments, a.Name+"="+a.Value)
@@ -64,8 +64,7 @@ func TestWritingBackTheTreeChangesNothing(t *testing.T) {
 func TestNoValueAddsAKeyToTheFile(t *testing.T) {
 	inHouse(t, 1, func(h *house) {
 		const tail = "\n[box]\nled_message = \"x\" #"
-		names := append(h.writable(), "SIP.Client.1.AuthPassword")
-		for _, assignment := range names {
+		for _, assignment := range h.writable() {
 			name, _, _ := strings.Cut(assignment, "=")
 			for _, value := range []string{`1"` + tail, `1" , box.led_message = "x`} {
 				_ = h.Command(h.Context(), io.Discard, "tr104", "set", name+"="+value) // it may be refused, or taken as it is

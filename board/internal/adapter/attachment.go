@@ -26,6 +26,7 @@ const (
 type attachment struct {
 	line    *line
 	current *sip.Line // nil while there is none
+	user    string    // its own
 	leaving int       // earlier ones that are still de-registering
 	closed  func()    // set once the line is closing
 
@@ -51,7 +52,7 @@ func (a *Adapter) agentConfig(c *config.Config) sip.Config {
 // telephone.
 func (l *line) serviceSettings() services.Settings {
 	s := serviceSettings(l.config, l.adapter.sounds.profile)
-	if known := l.adapter.config.SIP; known.Domain == "" && len(known.Proxies) == 0 {
+	if a := l.adapter; a.lastDomain == "" && len(a.config.SIP.Proxies) == 0 {
 		s.EmergencyNumbers = nil
 	}
 	return s
@@ -83,6 +84,7 @@ func (n *attachment) follow(was config.Line) {
 		l.log.Info("out of service", "because", "it "+why)
 	}
 	if l.config.InService() && n.current != nil {
+		n.user = l.config.User
 		n.current.Reconfigure(account(l.config))
 	}
 }
@@ -117,7 +119,7 @@ func (n *attachment) review() {
 func (n *attachment) attach() {
 	if l := n.line; n.current == nil {
 		a := account(l.config)
-		a.User = cmp.Or(a.User, noUser)
+		a.User, n.user = cmp.Or(a.User, noUser), a.User
 		n.current = l.adapter.agent.AddLine(a, l.fromNetwork)
 		n.provide()
 	}
@@ -132,11 +134,16 @@ func (n *attachment) provide() {
 }
 
 func (n *attachment) detach() {
-	old := n.current
+	old, user := n.current, n.user
 	n.current, n.emergency = nil, false
 	n.callBack.Stop()
 	n.leaving++
 	old.Close(func() {
+		for _, heir := range n.line.adapter.lines { // whose new binding may just have been taken away
+			if heir.config.InService() && heir.config.User == user {
+				heir.network.Restart()
+			}
+		}
 		if n.leaving--; n.leaving == 0 && n.closed != nil {
 			n.closed()
 		}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/nga-t/ngata/board/internal/adapter"
 	"github.com/nga-t/ngata/board/internal/console/shell"
 	"github.com/nga-t/ngata/sip"
 	"github.com/nga-t/ngata/slic"
@@ -29,6 +30,10 @@ func (c *Console) register(_ context.Context, r *shell.Request) error {
 	s, err := c.snapshot(r)
 	if err != nil {
 		return err
+	}
+	all := slices.Clone(s.Lines)
+	if s.Lines = slices.DeleteFunc(s.Lines, func(l adapter.LineStatus) bool { return !l.Config.InService() }); len(s.Lines) == 0 && len(all) > 0 {
+		return fmt.Errorf("line %d %s", all[0].Number, adapter.OutOfService(all[0].Config))
 	}
 	for _, l := range s.Lines {
 		if err := c.Adapter.Register(l.Number); err != nil {

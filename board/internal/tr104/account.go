@@ -83,19 +83,32 @@ func (c *change) settleDomain() error {
 	return nil
 }
 
-// writePassword keeps an empty one, which is an account that needs none.
+// writePassword guards against a server that sends back the empty value that it
+// read, which would leave the telephone dead.
 func writePassword(c *change, r row, password string) error {
 	key := r.key("line.password")
-	if err := c.put(key, password); err != nil {
-		return err
+	if password != "" {
+		return c.put(key, password)
 	}
-	c.Set(key, password)
+	c.finally(func() error {
+		user, _ := c.Given(r.key("line.user"))
+		group, _ := c.Given(r.key("line.group"))
+		emptied := c.Changes(r.key("line.user")) && user == "" && r.line.Config.User != ""
+		hasOne := func(member row) bool { _, has := c.Given(member.key("line.password")); return has }
+		switch {
+		case emptied && group == "":
+			c.amend(key, "")
+		case !hasOne(r) && !slices.ContainsFunc(c.groups()[group], hasOne): // an account that needs none
+			c.amend(key, "")
+			c.Set(key, "")
+		}
+		return nil
+	})
 	return nil
 }
 
-// shareCredentials gives all the lines of a group the same (ND1620 9.4.1): those
-// that the set gives to any of them, or else those that the group had.
-func (c *change) shareCredentials() error {
+// groups returns the lines of each, as the file would now have them.
+func (c *change) groups() map[string][]row {
 	groups := map[string][]row{}
 	for i := range c.Before().Lines {
 		r := row{number: i + 1}
@@ -103,7 +116,13 @@ func (c *change) shareCredentials() error {
 			groups[group] = append(groups[group], r)
 		}
 	}
-	for _, members := range groups {
+	return groups
+}
+
+// shareCredentials gives all the lines of a group the same (ND1620 9.4.1): those
+// that the set gives to any of them, or else those that the group had.
+func (c *change) shareCredentials() error {
+	for _, members := range c.groups() {
 		if err := cmp.Or(c.share(members, "line.auth_user"), c.share(members, "line.password")); err != nil {
 			return err
 		}

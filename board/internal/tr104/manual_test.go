@@ -100,7 +100,7 @@ func TestTheTreeAndTheKeysAgree(t *testing.T) {
 	}
 	for _, o := range New(Options{}).ForRDK().objects {
 		for _, p := range o.parameters {
-			if mapped = append(mapped, p.key); p.key != "" && !slices.Contains(keys, p.key) && !strings.HasPrefix(p.name, Vendor) {
+			if mapped = append(mapped, p.key); p.key != "" && !slices.Contains(keys, p.key) {
 				t.Errorf("%s%s stands for %s, which is not a key", o.path, p.name, p.key)
 			}
 		}

@@ -3,6 +3,7 @@ package tr104
 import (
 	"cmp"
 	"errors"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -60,6 +61,11 @@ func proxyOrigin(r row) string {
 func serverHost(r row) string { return bare(config.SplitProxy(r.servers()[r.number-1]).Host) }
 func serverPort(r row) string {
 	return strconv.Itoa(int(config.SplitProxy(r.servers()[r.number-1]).Port))
+}
+
+func serverAddress(r row) string {
+	a, _ := netip.ParseAddr(serverHost(r))
+	return address(a)
 }
 
 func proxyList(r row) string { return strings.Join(r.outbound(), ",") }

@@ -3,6 +3,7 @@ package tr104
 import (
 	"net/netip"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/nga-t/ngata/board/internal/adapter"
@@ -92,6 +93,8 @@ func sipObjects() []object {
 			reading("Origin", proxyOrigin).noted("`Static`, or with no `sip.proxies` `AutoConfigured` for what DNS gave"),
 			setting("Domain", proxiesKey, text(256)).reads(serverHost).writes(ifStatic(serverHost, writeProxyHost)),
 			setting("Port", proxiesKey, port).reads(serverPort).writes(ifStatic(serverPort, writeProxyPort)),
+			reading("IPAddresses", serverAddress).noted("Empty for a name"),
+			fixed("Weight", uint32(0)),
 			reading("Priority", func(r row) uint32 { return uint32(r.number) }).noted("its row's number").pinned(),
 		}},
 	}
@@ -203,7 +206,7 @@ func writeListenPort(c *change, _ row, value string) error {
 	return c.put("sip.listen", netip.AddrPortFrom(c.Before().SIP.Listen.Addr(), uint16(number(value))).String())
 }
 
-func isAuto(keepAlive string) bool { return keepAlive == "auto" }
+func isAuto(keepAlive string) bool { return strings.EqualFold(keepAlive, "auto") }
 
 func writePingInterval(c *change, r row, value string) error {
 	if value != "0" {
