@@ -66,10 +66,14 @@ func voiceLineControl() profile {
 func ordinary() profile {
 	p := british()
 	p.dtmf, p.subscribeMessages = RFC4733, true
-	p.enBloc.digitMap = "(" + ukEmergency + "|147[1-9]|157x|08001111|0[1-9]xxxxxxxxx|" + ukServiceCodes + "|" + anyNumber + ")"
+	p.enBloc.digitMap = "(" + ukEmergency + "|147[1-9]|157x|08001111|0[1-9]xxxxxxxxx|" + wholeCodes + "|" + anyNumber + ")"
 	p.overlap.digitMap = strings.TrimSuffix(ukOverlapMap, ")") + "|" + anyNumber + ")"
 	return p
 }
+
+// wholeCodes are the service codes but for those that a number may follow: 31
+// for the caller's identity, and 11x and 12x for a FRITZ!Box's choice of line.
+const wholeCodes = "[*#][024-9]x[0-9*].#|[*#]3[02-9][0-9*].#|[*#]1[03-9][0-9*].#|*#xx[0-9*].#"
 
 // anyNumber takes extensions and codes such as *97, whose lengths only a pause
 // can show. It leaves out 1, 9 and 99, so that a slow 112 or 999 is waited for.
@@ -114,12 +118,9 @@ const ukOverlapMap = "(" + ukCodes +
 const ukCodes = ukEmergency +
 	"|10x|11[013-579]|11[68]xxx|123|15[0-689]|19[05]|147[1-9]|157x|17070" + // operator and network services
 	"|1[25679]xS" + // other three-digit codes
-	"|" + ukServiceCodes
+	"|[*#]xx[0-9*].#|*#xx[0-9*].#" // set, cancel and check a supplementary service
 
-const (
-	ukEmergency    = "999|112|18000|141999|141112|14118000|1470999|1470112|147018000|18001999|18001112"
-	ukServiceCodes = "[*#]xx[0-9*].#|*#xx[0-9*].#" // set, cancel and check a supplementary service
-)
+const ukEmergency = "999|112|18000|141999|141112|14118000|1470999|1470112|147018000|18001999|18001112"
 
 func profileNames() []string { return slices.Sorted(maps.Keys(profiles)) }
 
