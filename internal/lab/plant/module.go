@@ -28,6 +28,7 @@ const (
 type module struct {
 	files   map[string][]string // of each package that is in the firmware
 	testers map[string][]string // for each package, those whose tests link it
+	passes  map[string]bool     // what has been run with no fault
 	scratch string
 }
 
@@ -36,7 +37,7 @@ func openModule() (*module, error) {
 	if err != nil {
 		return nil, fmt.Errorf("go list: %w", err)
 	}
-	m, files := &module{files: map[string][]string{}, testers: map[string][]string{}}, map[string][]string{}
+	m, files := &module{files: map[string][]string{}, testers: map[string][]string{}, passes: map[string]bool{}}, map[string][]string{}
 	var shipped []string
 	for packages := json.NewDecoder(bytes.NewReader(listing)); packages.More(); {
 		var p struct {
@@ -112,7 +113,10 @@ func (m *module) builds(pkg string) bool {
 	return exec.Command("go", "build", "-overlay", m.overlay(), "./"+pkg).Run() == nil
 }
 
-var failure = regexp.MustCompile(`(?m)^\s*--- FAIL: \S+|^(panic|fatal error|signal): .*`)
+var (
+	failure    = regexp.MustCompile(`(?m)^\s*--- FAIL: \S+|^(panic|fatal error|signal): .*`)
+	failedTest = regexp.MustCompile(`(?m)^--- FAIL: (\w+)`)
+)
 
 // firstFailure runs every test that links a package, the likeliest first, and
 // names the first to fail.
@@ -130,11 +134,32 @@ func (m *module) firstFailure(pkg string) string {
 		return cmp.Or(rank(a)-rank(b), strings.Compare(a, b))
 	}))
 	for _, tester := range testers {
-		output, err := exec.Command("go", "test", "-overlay", m.overlay(), "-exec", bounded, "-vet=off", "-failfast", "-timeout=30m", "./"+tester).CombinedOutput()
-		if err != nil {
-			found := failure.FindAll(output, 2)
-			return tester + ": " + strings.Join(strings.Fields(string(bytes.Join(found, nil))), " ")
+		if output, err := goTest(tester, "-overlay", m.overlay()); err != nil {
+			if name := failedTest.FindSubmatch(output); m.passesUnharmed(tester, name) {
+				return tester + ": " + strings.Join(strings.Fields(string(bytes.Join(failure.FindAll(output, 2), nil))), " ")
+			}
 		}
 	}
 	return ""
+}
+
+// passesUnharmed keeps a test that fails anyway from catching every fault. If
+// the failure has no name, it runs them all.
+func (m *module) passesUnharmed(tester string, failed [][]byte) bool {
+	pattern := "."
+	if failed != nil {
+		pattern = "^" + string(failed[1]) + "$"
+	}
+	key := tester + " " + pattern
+	if _, known := m.passes[key]; !known {
+		_, err := goTest(tester, "-run", pattern)
+		if m.passes[key] = err == nil; err != nil {
+			fmt.Println("   fails with no fault planted, so it does not count:", key)
+		}
+	}
+	return m.passes[key]
+}
+
+func goTest(pkg string, flags ...string) ([]byte, error) {
+	return exec.Command("go", append([]string{"test", "./" + pkg, "-exec", bounded, "-vet=off", "-failfast", "-timeout=30m"}, flags...)...).CombinedOutput()
 }
