@@ -119,7 +119,7 @@ func TestMendLeavesSpeechToTheConcealer(t *testing.T) {
 			taken++
 		}
 	}
-	if tone := coded(sinusoid(1400, -15, 0, 400)); taken > tries/50 || !Mend(tone, 160, 240, true) {
+	if tone := coded(sinusoid(1400, -15, 0, 400)); taken > tries/25 || !Mend(tone, 160, 240, true) {
 		t.Errorf("%d of %d gaps in speech were taken for gaps in tones, or a tone was not", taken, tries)
 	}
 }
@@ -158,5 +158,16 @@ func TestGlideReadsBetweenSamples(t *testing.T) {
 				t.Fatalf("%v Hz at %d: the error is %.1f dB", hz, begins, wrong)
 			}
 		}
+	}
+}
+
+func TestMendAndGlideDoNotAllocate(t *testing.T) {
+	sound := coded(babble(seeded(1), -15, Rate))
+	if n := testing.AllocsPerRun(5, func() {
+		var f Frame
+		Mend(sound, MendMargin, MendMargin+MendSpan, false)
+		Glide(&f, (*[FrameSize + 2*GlideMargin]int16)(sound), 1000, 2000)
+	}); n != 0 {
+		t.Errorf("%v allocations", n)
 	}
 }

@@ -3,12 +3,12 @@ package dsp
 import "math/bits"
 
 const (
-	// mostPoles is three times what two tones need. The rest hold their pitch
+	// mostPoles is more than the four that two tones need. The rest hold their pitch
 	// steady against the codec's noise.
-	mostPoles = 12
+	mostPoles = 10
 	// A predictor learns from at most the longest of these stretches, and at
 	// least the shortest, which is less than a bit at 300 bit/s.
-	longestLesson, shortestLesson = 160, 20
+	longestLesson, shortestLesson = 128, 20
 	// lessonBits is the size to which a sound is scaled. It leaves room for the
 	// lattice's errors, which can exceed it.
 	lessonBits = 13
@@ -34,7 +34,7 @@ func learnEnd(x []int16) predictor {
 	x = x[max(0, len(x)-longestLesson):]
 	best := learn(x)
 	for len(x) > shortestLesson && best.unsure > understood {
-		x = x[len(x)-max(len(x)/2, shortestLesson):]
+		x = x[len(x)-max(len(x)*3/8, shortestLesson):]
 		if p := learn(x); p.power+p.unsure < best.power+best.unsure-muchBetter {
 			best = p
 		}
@@ -82,16 +82,21 @@ func takeReflection(forward, backward []int16) int32 {
 	var tapered [2][longestLesson]int16
 	f, b := tapered[0][:len(forward)], tapered[1][:len(forward)]
 	step := uint32(len(arch)<<8) / uint32(len(f)+1)
-	for i := range f {
-		weight := arch[uint8(uint32(i+1)*step>>8)]
+	backward = backward[:len(forward)]
+	for i, at := 0, step; i < len(forward); i, at = i+1, at+step {
+		weight := arch[uint8(at>>8)]
 		f[i], b[i] = int16(weight*int32(forward[i])>>unityBits), int16(weight*int32(backward[i])>>unityBits)
 	}
 	k := int32(2 * inner(f, b) << unityBits / (inner(f, f) + inner(b, b) + 1))
-	for i := range forward {
-		f, b := int32(forward[i]), int32(backward[i])
-		forward[i], backward[i] = clamp(f-rounded(k*b, unityBits)), clamp(b-rounded(k*f, unityBits))
-	}
+	reflectErrors(forward, backward, k)
 	return k
+}
+
+func reflectErrors(forward, backward []int16, k int32) {
+	for i, sample := range backward[:len(forward)] {
+		f, b := int32(forward[i]), int32(sample)
+		forward[i], backward[i] = clamp(f-k*b>>unityBits), clamp(b-k*f>>unityBits)
+	}
 }
 
 // carryOn overwrites dst with the sound's next samples.
@@ -100,8 +105,8 @@ func (p *predictor) carryOn(dst []int16) {
 		var f int32
 		for m := p.poles - 1; m >= 0; m-- {
 			k, b := p.reflection[m], p.backward[m]
-			f = int32(clamp(f + rounded(k*b, unityBits)))
-			p.backward[m+1] = int32(clamp(b - rounded(k*f, unityBits)))
+			f = int32(clamp(f + k*b>>unityBits))
+			p.backward[m+1] = int32(clamp(b - k*f>>unityBits))
 		}
 		p.backward[0] = f
 		dst[i] = clamp(f << (lessonBits - p.scale) >> lessonBits)

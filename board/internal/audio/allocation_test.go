@@ -19,13 +19,14 @@ func TestFramesDoNotAllocate(t *testing.T) {
 	runtime.MemProfileRate = 1
 	lifted(t, defaults, func(r *rig) {
 		before, display := allocations(), slic.CallDisplay(slic.Caller{Number: "999"}, slic.AfterReversal)
-		first, second := r.call(withEvents), r.call(muLawEvery30ms)
+		first, second := r.call(withEvents, withRedundancy), r.call(muLawEvery30ms)
 		r.echo, r.parties = 0.125, nil
 		r.Join(first.stream, second.stream)
 		r.Collect(slic.Digits)
 		r.Overlay(append(beep(400, 100*time.Millisecond), dsp.Burst{Time: time.Second}).Repeat())
 		r.Play(beep(950, 500*time.Millisecond).Once(), 1)
 		r.Show(display)
+		first.stream.PlayKey('1', time.Second)
 		r.user.say(silence(1000*ms), alarmReport(), noise(1, 1000*ms, -10), answerTone(true))
 		for _, packets := range hardTraffic(r, 800) {
 			for _, packet := range packets {
@@ -34,7 +35,7 @@ func TestFramesDoNotAllocate(t *testing.T) {
 			second.send()
 			r.run(10 * ms)
 		}
-		if s := first.stream.Stats(); s.Sent < 800 || s.Lost == 0 || s.Invalid == 0 || !s.Transparent {
+		if s := first.stream.Stats(); s.Sent < 800 || s.Lost == 0 || s.Recovered == 0 || s.Invalid == 0 || !s.Transparent {
 			r.Errorf("the call was too easy: %+v", s)
 		}
 		r.current = 0
@@ -85,7 +86,7 @@ func allocations() (count int64) {
 }
 
 // hardTraffic has, for each frame, sound with losses, duplicates, events,
-// malformed packets and a change of source.
+// redundancy, malformed packets and a change of source.
 func hardTraffic(r *rig, frames int) [][][]byte {
 	script, sound := make([][][]byte, frames), make([]byte, frames*dsp.FrameSize)
 	dsp.EncodeALaw(sound, noise(2, 3000*ms, -10))
@@ -97,6 +98,9 @@ func hardTraffic(r *rig, frames int) [][][]byte {
 		}}
 		if i == 150 {
 			p.PayloadType, p.Payload = eventType, []byte{5, 0x8a, 3, 0}
+		}
+		if i > 400 {
+			p.PayloadType, p.Payload = redundantType, slices.Concat([]byte{0x88, 0x01, 0x40, 0x50, 0x08}, p.Payload, p.Payload)
 		}
 		packet, err := p.Marshal()
 		if err != nil {

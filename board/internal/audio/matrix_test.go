@@ -49,6 +49,9 @@ func TestMatrix(t *testing.T) {
 			if kind.Alarm {
 				calls, target = *alarmCalls, c.alarms
 			}
+			if kind.Sudden && c.path.loss > 0 { // nothing can protect what comes before it is recognised
+				target = 0
+			}
 			fmt.Fprint(table, "\t", cell(t, kind, c, calls, target))
 		}
 	}

@@ -72,7 +72,7 @@ func (p path) connect(t *testing.T, random *rand.Rand, call machine.Call, longes
 		stream.Configure(media.Session{
 			Remote: netip.AddrPortFrom(addresses[1-end], 16384), PayloadType: 8, PacketTime: p.packetTime, Send: true, Receive: true,
 			Events: p.events, SendEventType: eventType, ReceiveEventType: eventType,
-			Redundancy: p.redundancy, SendRedundantType: 96, ReceiveRedundantType: 96,
+			Redundancy: p.redundancy, SendRedundantType: redundantType, ReceiveRedundantType: redundantType,
 		})
 		loops[end].Join(stream)
 	}

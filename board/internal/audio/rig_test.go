@@ -22,8 +22,9 @@ import (
 )
 
 const (
-	ms        = dsp.Rate / 1000 // samples
-	eventType = 101
+	ms            = dsp.Rate / 1000 // samples
+	eventType     = 101
+	redundantType = 96
 )
 
 var (
@@ -167,6 +168,10 @@ type press struct {
 
 func withEvents(s *media.Session) {
 	s.Events, s.SendEventType, s.ReceiveEventType = true, eventType, eventType
+}
+
+func withRedundancy(s *media.Session) {
+	s.Redundancy, s.SendRedundantType, s.ReceiveRedundantType = 2, redundantType, redundantType
 }
 
 // call attaches a new party's stream, and joins it in place of any other.

@@ -40,6 +40,7 @@ type Call interface {
 type Kind struct {
 	Name    string
 	Alarm   bool          // it sends keys or single tones
+	Sudden  bool          // its data begins with nothing by which to recognise it first
 	Longest time.Duration // that a perfect call can take
 	// New may keep files in the folder.
 	New func(random *rand.Rand, folder string) (Call, error)
@@ -47,18 +48,18 @@ type Kind struct {
 
 // Kinds are those of the matrix.
 var Kinds = []Kind{
-	{"Contact ID", true, 15 * time.Second, contactID},
-	{"Fast Format", true, 10 * time.Second, fastFormat},
-	{"Telecare, keys", true, 10 * time.Second, telecareKeys},
-	{"Telecare, tones", true, 10 * time.Second, telecareTones},
-	{"V.21, answer tone", false, 20 * time.Second, v21(true)},
-	{"V.21, carrier only", false, 20 * time.Second, v21(false)},
-	{"V.21, text at once", false, 20 * time.Second, v21AtOnce},
-	{"V.23", false, 20 * time.Second, v23},
-	{"Baudot", false, 30 * time.Second, baudot},
-	{"SIA", false, 10 * time.Second, sia},
+	{Name: "Contact ID", Alarm: true, Longest: 15 * time.Second, New: contactID},
+	{Name: "Fast Format", Alarm: true, Longest: 10 * time.Second, New: fastFormat},
+	{Name: "Telecare, keys", Alarm: true, Longest: 10 * time.Second, New: telecareKeys},
+	{Name: "Telecare, tones", Alarm: true, Longest: 10 * time.Second, New: telecareTones},
+	{Name: "V.21, answer tone", Longest: 20 * time.Second, New: v21(true)},
+	{Name: "V.21, carrier only", Longest: 20 * time.Second, New: v21(false)},
+	{Name: "V.21, text at once", Sudden: true, Longest: 20 * time.Second, New: v21AtOnce},
+	{Name: "V.23", Longest: 20 * time.Second, New: v23},
+	{Name: "Baudot", Longest: 30 * time.Second, New: baudot},
+	{Name: "SIA", Longest: 10 * time.Second, New: sia},
 	V22bis("V.22bis", 10*time.Second),
-	{"Fax", false, 90 * time.Second, fax},
+	{Name: "Fax", Longest: 90 * time.Second, New: fax},
 }
 
 const (
