@@ -39,7 +39,7 @@ mips   = GOARCH=mips GOMIPS=softfloat
 mipsle = GOARCH=mipsle GOMIPS=softfloat
 amd64  = GOARCH=amd64 GOAMD64=v1
 
-.PHONY: build demo test race lint linter compatible cross dist reproducible interop kernel-test bench soak plant fuzz install clean FORCE
+.PHONY: build demo test race lint linter compatible cross dist reproducible interop kernel-test big-endian bench soak plant fuzz install clean FORCE
 
 build:
 	$(BUILD) -o build/ ./cmd/...
@@ -127,10 +127,16 @@ kernel-test:
 # build/PLATFORM/PACKAGE.test is a package's tests, for a guest machine.
 build/%.test: platform = $(firstword $(subst /, ,$*))
 build/%.test: FORCE
-	GOOS=linux $($(platform)) CGO_ENABLED=0 go test -c -trimpath -tags kernel -o $@ ./$(patsubst $(platform)/%,%,$*)
+	GOOS=linux $($(platform)) CGO_ENABLED=0 go test -c -trimpath $(GCFLAGS) -tags kernel -o $@ ./$(patsubst $(platform)/%,%,$*)
+
+# The tests make their sounds in floating point, which this build leaves to QEMU.
+big-endian:
+	$(call need,qemu-mips,qemu-user)
+	GOARCH=mips GOMIPS=hardfloat go test -exec qemu-mips -timeout 60m $(TESTFLAGS) ./dsp/... ./internal/pair
 
 bench:
-	$(call need,gcc,gcc libspandsp-dev libspeexdsp-dev baresip-core flite espeak-ng sox iproute2)
+	$(call need,gcc,gcc libspandsp-dev libspeexdsp-dev baresip-core iproute2)
+	$(call need,qemu-arm,qemu-user)
 	go test -tags bench -count=1 -p 1 -timeout 60m -v $(TESTFLAGS) ./internal/lab/benchmark/...
 	go test $(GCFLAGS) -run Allocat ./dsp ./slic/... ./sip/media/... ./board/internal/audio ./internal/host
 

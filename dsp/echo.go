@@ -1,6 +1,9 @@
 package dsp
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // An EchoMode says how much of the echo canceller acts on a frame.
 type EchoMode uint8
@@ -128,6 +131,7 @@ type hearing struct {
 	near, rest residue
 	hum        hum
 
+	loudestAge                         int
 	newestFar, faintestFar, loudestFar int64 // energies of the frames within the tail
 }
 
@@ -136,6 +140,7 @@ func (h *hearing) begin(f *Frame) {
 	h.rest = h.near
 	newest, middle, oldest := h.far.frame(0).energy(), h.far.frame(1).energy(), h.far.frame(2).energy()
 	h.newestFar, h.faintestFar, h.loudestFar = newest, min(newest, middle, oldest), max(newest, middle, oldest)
+	h.loudestAge = slices.Index([]int64{newest, middle, oldest}, h.loudestFar)
 }
 
 // couldReturn reports whether so much energy could be echo. G.168 assumes a

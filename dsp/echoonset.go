@@ -30,8 +30,13 @@ type onset struct {
 // follows reports whether the line was quiet, echo apart, just before this
 // frame's sound.
 func (o *onset) follows(h *hearing) bool {
-	return alone(min(o.left[0], o.left[1], o.left[2]), h.near.energy) && h.couldReturn(h.near.energy)
+	return alone(min(o.left[0], o.left[1], o.left[2]), h.near.energy) && h.couldReturn(h.near.energy) &&
+		highPitched(h.far.frame(h.loudestAge)) && highPitched(h.hum.without(&h.near.Frame, new(Frame)))
 }
+
+// highPitched tells a machine's tones, which lie above 650 Hz, from most of speech.
+// One voice can pass for the echo of another, and nobody minds 100 ms of its echo.
+func highPitched(f *Frame) bool { return f.tilt() < unity*85/100 }
 
 // presumed reports whether the frame may be taken for echo on a line that has
 // not been proved to have any: both ends began abruptly and together, and
@@ -44,7 +49,11 @@ func (o *onset) presumed(h *hearing) bool {
 // note takes the outcome of each frame.
 func (o *onset) note(h *hearing) {
 	o.farBefore, o.cancelled = h.faintestFar, alone(h.rest.energy, h.near.energy)
-	o.left = [...]int64{h.rest.energy, o.left[0], o.left[1]}
+	if left := h.rest.energy + 1; o.left[0] == 0 { // what came before the call is not known to be quiet
+		o.left = [...]int64{left, left, left}
+	} else {
+		o.left = [...]int64{left, o.left[0], o.left[1]}
+	}
 	if h.faintestFar > plainlyLoud && h.near.energy < h.faintestFar/1024 {
 		o.echoless = true
 	}

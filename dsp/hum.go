@@ -48,27 +48,43 @@ const (
 // This looks at one frame alone. That hides the lowest 150 Hz of the echo too,
 // so it is done only on a line that hums.
 type hum struct {
-	least int64 // energy in the shapes, in the quietest of recent frames
+	offset, mains lowLevel // in the first shape, and in the rest
+	shapes        int      // how many of them to look for
 }
 
-func (m *hum) present() bool { return m.least > 4*nearFloor }
-
-// follow takes each frame, with as much of the echo gone as may be. It is slow
-// to believe in a hum that could be the echo of what was played.
+// follow takes each frame, with as much of the echo gone as may be.
 func (m *hum) follow(f *Frame, played int64) {
-	_, energy := humIn(f)
+	parts, all := humIn(f, len(humShapes))
+	offset := int64(parts[0]) * int64(parts[0]) >> (2 * partBits)
+	m.offset.follow(offset, played)
+	m.mains.follow(all-offset, played)
 	switch {
-	case energy < m.least:
-		m.least = energy
-	case energy > played:
-		m.least = min(energy, 2*m.least+nearFloor)
-	case energy > played/512:
-		m.least = min(energy, m.least+m.least/16+nearFloor/8)
+	case m.mains.least > nearFloor:
+		m.shapes = len(humShapes)
+	case m.offset.least > 2*nearFloor:
+		m.shapes = 1
+	default:
+		m.shapes = 0
 	}
 }
 
-func humIn(f *Frame) (parts [len(humShapes)]int32, energy int64) {
-	for k := range parts {
+// A lowLevel is an energy in the quietest of recent frames.
+type lowLevel struct{ least int64 }
+
+// follow is slow to believe in what could be the echo of what was played.
+func (l *lowLevel) follow(energy, played int64) {
+	switch {
+	case energy < l.least:
+		l.least = energy
+	case energy > played:
+		l.least = min(energy, 2*l.least+nearFloor/2)
+	case energy > played/1024:
+		l.least = min(energy, l.least+l.least/16+nearFloor/32)
+	}
+}
+
+func humIn(f *Frame, shapes int) (parts [len(humShapes)]int32, energy int64) {
+	for k := range parts[:shapes] {
 		part := f.inner(&humShapes[k]) >> (humBits - partBits)
 		parts[k], energy = int32(part), energy+part*part
 	}
@@ -77,19 +93,16 @@ func humIn(f *Frame) (parts [len(humShapes)]int32, energy int64) {
 
 // energyBeside returns the energy of f without its hum.
 func (m *hum) energyBeside(f *Frame) int64 {
-	if !m.present() {
-		return f.energy()
-	}
-	_, energy := humIn(f)
+	_, energy := humIn(f, m.shapes)
 	return max(0, f.energy()-energy)
 }
 
 // without returns f less its hum, using spare if there is any.
 func (m *hum) without(f, spare *Frame) *Frame {
-	if !m.present() {
+	if m.shapes == 0 {
 		return f
 	}
-	parts, _ := humIn(f)
+	parts, _ := humIn(f, m.shapes)
 	const dropped = 3 // from the shapes, so that the sum fits
 	for k := range parts {
 		parts[k] = rounded(parts[k], partBits)

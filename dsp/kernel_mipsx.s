@@ -4,6 +4,12 @@
 
 // MADD adds a product to the one 64-bit accumulator, HI and LO.
 
+#ifdef GOARCH_mips
+#define RETURN(lo, hi) MOVW hi, ret_hi+12(FP); MOVW lo, ret_lo+16(FP); RET
+#else
+#define RETURN(lo, hi) MOVW lo, ret_lo+12(FP); MOVW hi, ret_hi+16(FP); RET
+#endif
+
 #define PRODUCT(offset) MOVH offset(R1), R4; MOVH offset(R2), R5; MADD R4, R5
 
 // func innerKernel(a, b *int16, n int) int64
@@ -31,14 +37,7 @@ next:
 
 	MOVW LO, R4
 	MOVW HI, R5
-#ifdef GOARCH_mips
-	MOVW R5, ret_hi+12(FP)
-	MOVW R4, ret_lo+16(FP)
-#else
-	MOVW R4, ret_lo+12(FP)
-	MOVW R5, ret_hi+16(FP)
-#endif
-	RET
+	RETURN(R4, R5)
 
 // OUTPUT adds eight products to the sum so many places on. The taps are in R8
 // to R15 and all samples but the newest, h, are in registers already.

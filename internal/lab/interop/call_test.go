@@ -25,7 +25,10 @@ func callBothWays(phone *Phone, far *Softphone) {
 	phone.TalksWith(far)
 	phone.Replace()
 	far.Cleared()
+	takeCall(phone, far)
+}
 
+func takeCall(phone *Phone, far *Softphone) {
 	far.Dial(User)
 	phone.Rings()
 	phone.Lift()
@@ -159,20 +162,6 @@ func TestThreeWayCallWithTwoBaresips(t *testing.T) {
 		phone.Replace()
 		bob.Cleared()
 	})
-}
-
-func TestShippedBinariesUnderQEMU(t *testing.T) {
-	for _, c := range []struct{ platform, emulator string }{{"armv7", "qemu-arm"}, {"arm64", "qemu-aarch64"}, {"mipsle", "qemu-mipsel"}} {
-		t.Run(c.platform, func(t *testing.T) {
-			binary := "dist/ngata-linux-" + c.platform
-			Make(t, binary)
-			Run(t, func(r *Rig) {
-				ngata, alice := r.withAlice(Setup{Command: []string{c.emulator, Root(binary)}})
-				callBothWays(ngata.Phone, alice)
-				ngata.Stop()
-			})
-		})
-	}
 }
 
 func TestARootThatIsReadOnlyAndHoldsOnlyTheConfiguration(t *testing.T) {
