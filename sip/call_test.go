@@ -193,6 +193,29 @@ func TestAnEmergencyCallTriesEverything(t *testing.T) {
 			r.expectNoEvent()
 		})
 	})
+	t.Run("a closed port is not waited for", func(t *testing.T) {
+		withLine(t, func(r *rig) {
+			r.network.SetClosed(r.primary.conn.LocalAddr(), true)
+			r.dial(emergency)
+			r.secondary.answer(r.secondary.take("INVITE"))
+			expect[Answered](r)
+			r.network.SetClosed(r.primary.conn.LocalAddr(), false)
+			r.wait(20 * time.Second)
+			r.primary.expectNothing() // no second call when it comes back
+		})
+	})
+	t.Run("an answer that crosses our CANCEL is taken", func(t *testing.T) {
+		withLine(t, func(r *rig) {
+			r.dial(emergency)
+			slow := r.primary.take("INVITE")
+			r.wait(4 * time.Second)
+			expect[Progress](r)
+			r.secondary.reply(r.secondary.take("INVITE"), 180)
+			r.primary.answer(slow)
+			expect[Answered](r)
+			r.secondary.take("CANCEL")
+		})
+	})
 	t.Run("a slow proxy may still win", func(t *testing.T) {
 		withLine(t, func(r *rig) {
 			r.dial(emergency)

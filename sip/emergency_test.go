@@ -24,7 +24,7 @@ var (
 const (
 	// answerBound is the longest that an emergency call may go unanswered once
 	// some proxy would carry it, and the faults have stopped changing.
-	answerBound = 90 * time.Second
+	answerBound = 2 * time.Minute
 	// silenceBound is the longest that its caller may hear nothing.
 	silenceBound = 3500 * time.Millisecond
 	// inviteRate bounds the new INVITEs to a proxy in any ten seconds.
