@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/nga-t/ngata/board/internal/audio"
 	"github.com/nga-t/ngata/services"
 	"github.com/nga-t/ngata/sip"
 	"github.com/nga-t/ngata/slic"
@@ -22,10 +23,13 @@ type call struct {
 	shown          bool          // and the telephone has had that whole
 	dialled        string        // of an outgoing call
 	emergency      bool
+	byConsole      bool
 
 	delivered bool // the network has the whole number, or the line has taken the call
 
 	began, answered time.Time
+	speech          audio.Speech  // since the answer
+	lateFrames      func() uint64 // likewise
 }
 
 // An outcome is how a call ended.
@@ -71,9 +75,15 @@ func (l *line) take(leg services.Leg, c *call) {
 }
 
 func (l *line) answered(leg services.Leg) {
-	l.calls[leg].answered = time.Now()
+	l.beginMeasuring(l.calls[leg])
 	l.log.Info("call answered")
 	l.notifyCall("answered", l.calls[leg])
+}
+
+func (l *line) beginMeasuring(c *call) {
+	late := l.audio.LateFrames()
+	c.answered, c.lateFrames = time.Now(), func() uint64 { return l.audio.LateFrames() - late }
+	l.audio.Measure(c.Media(), &c.speech)
 }
 
 // reject refuses a call that the line never took.

@@ -3,10 +3,10 @@ package adapter
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"syscall"
 
+	"github.com/nga-t/ngata/board/internal/audio"
 	"github.com/nga-t/ngata/board/internal/config"
 	"github.com/nga-t/ngata/dsp"
 	"github.com/nga-t/ngata/dsp/voice"
@@ -16,7 +16,6 @@ import (
 const (
 	usualLevel  = -16 // that of the built-in announcements
 	levelLeeway = 10
-	silentLevel = -55
 )
 
 // Cautions returns what is doubtful in a configuration and its recordings.
@@ -30,41 +29,27 @@ func Cautions(c *config.Config, voices *voice.Set) []config.Note {
 	return notes
 }
 
-func judgeLevel(level float64) string {
-	const wanted = "at %.0f dBm0; record it at about %d dBm0"
-	switch excess := level - usualLevel; {
-	case level < silentLevel:
-		return fmt.Sprintf("is silent, "+wanted, level, usualLevel)
+func judgeLevel(level audio.Level) string {
+	const wanted = "record it at about %d dBm0"
+	switch excess := level.DBm0 - usualLevel; {
+	case level.Silent():
+		return fmt.Sprintf("is silent; "+wanted, usualLevel)
 	case excess > levelLeeway:
-		return fmt.Sprintf("is %.0f dB too loud, "+wanted, excess, level, usualLevel)
+		return fmt.Sprintf("is %.0f dB too loud, at %.0f dBm0; "+wanted, excess, level.DBm0, usualLevel)
 	case excess < -levelLeeway:
-		return fmt.Sprintf("is %.0f dB too quiet, "+wanted, -excess, level, usualLevel)
+		return fmt.Sprintf("is %.0f dB too quiet, at %.0f dBm0; "+wanted, -excess, level.DBm0, usualLevel)
 	}
 	return ""
 }
 
-// speechLevel leaves out the pauses, much as ITU-T P.56 does.
-func speechLevel(alaw []byte) float64 {
-	const (
-		pause     = 1e-3  // of the loudest frame's power
-		milliwatt = 2.6e8 // the mean square of 0 dBm0
-	)
-	var frame dsp.Frame
-	powers := []float64{1} // so that there is one
+func speechLevel(alaw []byte) audio.Level {
+	var meter audio.Meter
 	for codes := range slices.Chunk(alaw, dsp.FrameSize) {
+		var frame dsp.Frame
 		dsp.DecodeALaw(frame[:len(codes)], codes)
-		power := 0.0
-		for _, sample := range frame[:len(codes)] {
-			power += float64(sample) * float64(sample) / dsp.FrameSize
-		}
-		powers = append(powers, power)
+		meter.Add(&frame)
 	}
-	floor, sum := pause*slices.Max(powers), 0.0
-	powers = slices.DeleteFunc(powers, func(power float64) bool { return power < floor })
-	for _, power := range powers {
-		sum += power
-	}
-	return 10 * math.Log10(sum/float64(len(powers))/milliwatt)
+	return meter.Level()
 }
 
 // blameListen names the key behind a socket that would not open.

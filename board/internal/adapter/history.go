@@ -3,6 +3,7 @@ package adapter
 import (
 	"time"
 
+	"github.com/nga-t/ngata/board/internal/audio"
 	"github.com/nga-t/ngata/sip"
 	"github.com/nga-t/ngata/sip/media"
 )
@@ -13,6 +14,7 @@ const RecentCalls = 10
 // A Call is the record of one leg.
 type Call struct {
 	Incoming bool
+	Test     bool // the console made it, so nobody spoke
 	// Party is the number dialled, or the caller's as the telephone may show
 	// it: a withheld one is not kept.
 	Party     string
@@ -29,6 +31,10 @@ type Call struct {
 
 	Port  uint16 // ours, for RTP
 	Media media.Stats
+
+	// Since the answer.
+	Heard, Said audio.Level // from the far end, and from the telephone
+	LateFrames  uint64
 }
 
 // Totals are what a line has counted since it started.
@@ -109,12 +115,13 @@ func (t *Totals) add(c Call) {
 }
 
 func (c *call) describe() Call {
-	record := Call{Incoming: c.incoming, Party: c.dialled, Began: c.began, Delivered: c.delivered, Answered: !c.answered.IsZero()}
+	record := Call{Incoming: c.incoming, Test: c.byConsole, Party: c.dialled, Began: c.began, Delivered: c.delivered, Answered: !c.answered.IsZero()}
 	if c.incoming {
 		record.Party = partyOf(c.caller)
 	}
 	if record.Answered {
-		record.Duration = time.Since(c.answered)
+		record.Duration, record.LateFrames = time.Since(c.answered), c.lateFrames()
+		record.Heard, record.Said = c.speech.Heard.Level(), c.speech.Said.Level()
 	}
 	if stream := c.Media(); stream != nil {
 		record.Port, record.Media = stream.Port(), stream.Stats()

@@ -39,7 +39,7 @@ func (a *Adapter) TestCall(ctx context.Context, number int, digits string, talkT
 			return err
 		}
 		l.borrowHandset()
-		c.line, c.call = l, &call{Call: l.network.Dial(sip.Target{Digits: digits}), dialled: digits, began: time.Now()}
+		c.line, c.call = l, &call{Call: l.network.Dial(sip.Target{Digits: digits}), dialled: digits, byConsole: true, began: time.Now()}
 		l.audio.Join(c.Media())
 		c.test.hears = c.hear
 		c.test.undo = func(why string) {
@@ -80,7 +80,7 @@ func (c *testCall) hear(event sip.Event) {
 		}
 	case sip.Answered:
 		if e.Call == c.Call {
-			c.answered = time.Now()
+			c.line.beginMeasuring(c.call)
 			c.tell("Answered.")
 			c.test.timer.Stop()
 			c.test.timer = c.line.adapter.loop.After(c.talkTime, func() { c.line.endTest("its time is up") })

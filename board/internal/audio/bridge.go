@@ -17,6 +17,7 @@ type leg struct {
 	joined bool
 	alarm  bool       // it is in alarm mode, though the line is not
 	feed   dsp.Source // sent while it is not joined
+	speech *Speech    // measured while it is joined, unless nil
 	heard  dsp.Frame  // from its far end
 	mixer  dsp.Mixer  // for its far end
 }
@@ -126,6 +127,10 @@ func (b *bridge) send(microphone *dsp.Frame, key dsp.KeyReport, mayRelay bool) {
 }
 
 func (b *bridge) sendTo(l *leg, user *dsp.Frame, key media.Key) {
+	if l.speech != nil {
+		l.speech.Heard.Add(&l.heard)
+		l.speech.Said.Add(user)
+	}
 	l.mixer.Mix(&b.out, append(b.heardFromAllBut(l), user)...)
 	l.stream.Send(&b.out, key)
 }

@@ -76,6 +76,15 @@ func (l *Loop) ExpectAlarm(s *media.Stream) {
 	})
 }
 
+// Measure puts meters on a stream that is attached.
+func (l *Loop) Measure(s *media.Stream, speech *Speech) {
+	l.commands.add(func() {
+		if i := l.bridge.find(s); i >= 0 {
+			l.bridge.legs[i].speech = speech
+		}
+	})
+}
+
 // Ring rings the telephone, with a caller display unless d is nil. It never
 // rings a lifted handset.
 func (l *Loop) Ring(c slic.Cadence, d *slic.Display) { l.commands.add(func() { l.line.Ring(c, d) }) }

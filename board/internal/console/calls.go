@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/nga-t/ngata/board/internal/adapter"
+	"github.com/nga-t/ngata/board/internal/audio"
 	"github.com/nga-t/ngata/board/internal/console/shell"
 	"github.com/nga-t/ngata/sip"
 )
@@ -39,11 +40,16 @@ type callReport struct {
 	MOS        float64 `json:"mos"`
 	Data       bool    `json:"transparent"`
 
+	Heard *float64 `json:"speech_received_dbm0"` // null for silence
+	Said  *float64 `json:"speech_sent_dbm0"`
+
 	Redundancy bool   `json:"redundancy"` // RFC 2198 was agreed
 	Recovered  uint64 `json:"packets_recovered"`
 	machineReport
 
 	Far *farReport `json:"far_end,omitempty"` // absent until it has sent RTCP
+
+	speech string
 }
 
 // A farReport is how our sound arrives, which nothing measured here can show.
@@ -81,6 +87,7 @@ func callOf(line int, c adapter.Call, zone *time.Location) callReport {
 		RoundTrip: inMilliseconds(m.RoundTrip), EchoLoss: round(m.EchoLoss), MOS: round(m.MOS), Data: m.Transparent,
 	}
 	r.Redundancy, r.Recovered, r.machineReport = m.Redundancy, m.Recovered, machineOf(m.Data)
+	r.Heard, r.Said, r.speech = inDBm0(c.Heard), inDBm0(c.Said), speechOf(c)
 	if c.Incoming {
 		r.Direction = "in"
 	}
@@ -97,6 +104,27 @@ func callOf(line int, c adapter.Call, zone *time.Location) callReport {
 		r.ClearedBy = "network"
 	}
 	return r
+}
+
+func inDBm0(l audio.Level) *float64 {
+	if l.Silent() {
+		return nil
+	}
+	return new(round(l.DBm0))
+}
+
+// speechOf is empty for a call that nobody has yet been joined to.
+func speechOf(c adapter.Call) string {
+	if c.Heard.Listened == 0 {
+		return ""
+	}
+	words := func(l audio.Level) string {
+		if l.Silent() {
+			return "silence"
+		}
+		return fmt.Sprintf("%.0f dBm0", l.DBm0)
+	}
+	return "received " + words(c.Heard) + ", sent " + words(c.Said)
 }
 
 func (r callsReport) Print(w io.Writer) {
@@ -165,6 +193,9 @@ func (c callReport) quality() string {
 	}
 	if c.Far != nil {
 		text += fmt.Sprintf("; the far end lost %d of %d", c.Far.Lost, c.Sent)
+	}
+	if c.speech != "" {
+		text += "; " + c.speech
 	}
 	return text
 }
