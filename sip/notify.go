@@ -1,6 +1,7 @@
 package sip
 
 import (
+	"log/slog"
 	"strings"
 
 	"github.com/nga-t/ngata/sip/internal/body"
@@ -12,7 +13,7 @@ import (
 // An eventPackage is one that a line is implicitly subscribed to (ND1033 A.1.1).
 type eventPackage struct {
 	types []string
-	parse func([]byte) (Event, error)
+	parse func([]byte, *slog.Logger) (Event, error)
 }
 
 var eventPackages = map[string]eventPackage{
@@ -46,7 +47,7 @@ func (l listener) Notified(r ua.Received) {
 		return
 	}
 	if data != nil {
-		event, err := p.parse(data)
+		event, err := p.parse(data, l.access.User().Log())
 		if err != nil {
 			r.Malformed(err)
 			return
@@ -59,15 +60,18 @@ func (l listener) Notified(r ua.Received) {
 	r.Reply(200)
 }
 
-func profileEvent(data []byte) (Event, error) {
-	p, err := content.ParseProfile(data)
+func profileEvent(data []byte, log *slog.Logger) (Event, error) {
+	p, doubts, err := content.ParseProfile(data)
+	if doubts != nil {
+		log.Info("part of a ua-profile was not understood", "what", strings.Join(doubts, "; "))
+	}
 	return Profile{
 		DialTone: Setting(p.DialTone), MCID: Setting(p.MCID), Hotline: Setting(p.Hotline), Hold: Setting(p.Hold),
 		Toggle: Setting(p.Toggle), ThreeParty: Setting(p.ThreeParty), CallWaiting: Setting(p.CallWaiting),
 	}, err
 }
 
-func messagesEvent(data []byte) (Event, error) {
+func messagesEvent(data []byte, _ *slog.Logger) (Event, error) {
 	s, err := content.ParseSummary(data)
 	return Messages(s), err
 }

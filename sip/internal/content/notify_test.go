@@ -72,7 +72,7 @@ func TestProfileAsPeopleSaveIt(t *testing.T) {
 	}
 	want := Profile{DialTone: On, Hotline: Off, ThreeParty: On, CallWaiting: Off}
 	for name, text := range forms {
-		if got, err := ParseProfile([]byte(text)); got != want {
+		if got, _, err := ParseProfile([]byte(text)); got != want {
 			t.Errorf("%s: got %+v, %v", name, got, err)
 		}
 	}
@@ -86,7 +86,7 @@ func TestMalformedProfilesNameTheirFault(t *testing.T) {
 		`<!DOCTYPE a [<!ENTITY e "x">]><a>&e;</a>`:             "entity",
 		strings.Repeat("<a>", 17) + strings.Repeat("</a>", 17): "more than 16 deep",
 	} {
-		if _, err := ParseProfile([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := ParseProfile([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
 	}
@@ -112,7 +112,7 @@ func FuzzProfile(f *testing.F) {
 	f.Add([]byte(profileText))
 	f.Add([]byte(asSaved(profileText)["UTF-16LE"]))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if p, err := ParseProfile(data); err != nil && p != (Profile{}) {
+		if p, _, err := ParseProfile(data); err != nil && p != (Profile{}) {
 			t.Errorf("got both: %v, %v", p, err)
 		}
 	})
