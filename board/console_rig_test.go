@@ -29,6 +29,7 @@ type house struct {
 	*testing.T
 	*board.Adapter
 	folder   string
+	network  *vnet.Network
 	provider *provider.Network
 	phone    *telephone.Telephone // on line 1
 	wiring   atomic.Pointer[slic.Finding]
@@ -91,7 +92,7 @@ func (vendorChip) DumpRegisters(context.Context) ([]slic.Register, error) {
 func visit(t *testing.T, lines int, settings lab.Settings) *house {
 	network := vnet.New(1)
 	network.Impair(vnet.Impairment{Delay: time.Millisecond}, vnet.Impairment{})
-	h := &house{T: t, folder: t.TempDir(), phone: telephone.New("phone", nil)}
+	h := &house{T: t, folder: t.TempDir(), network: network, phone: telephone.New("phone", nil)}
 	h.wiring.Store(&slic.Finding{Check: slic.CheckRinger, Verdict: slic.Passed, Meaning: "A bell is connected."})
 	h.provider = provider.New(network.Host("192.0.2.10"), new(ladder.Ladder), netip.MustParseAddr("192.0.2.10"))
 	t.Cleanup(h.provider.Close)
@@ -191,11 +192,12 @@ func (h *house) request(method string) (latest *provider.Received) {
 }
 
 // respond has the far end answer the latest INVITE, or refuse it.
-func (h *house) respond(status int) {
+func (h *house) respond(status int, firstWords ...int16) {
 	invite := h.request("INVITE")
 	h.provider.Lock()
 	defer h.provider.Unlock()
 	party := h.provider.Callee("A", invite)
+	party.Media.Say(firstWords)
 	if party.Obliging = true; status == 200 {
 		party.Reply(invite, party.Acceptance(invite))
 	} else {

@@ -1,6 +1,7 @@
 package sip
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/nga-t/ngata/sip/internal/content"
@@ -10,16 +11,23 @@ import (
 
 // Which line a request outside any call is for.
 
-func (a *Agent) receiveOutsideDialog(r ua.Received) {
+// addresseeOf returns the user whom a request is for. An OPTIONS may be for the
+// box, or for a group.
+func (a *Agent) addresseeOf(r ua.Received) string {
 	uri, _ := message.ParseURI(r.URI)
 	user := uri.User
-	if user == "" && r.Method != message.Options {
-		user = r.To.URI.User
+	if r.Method == message.Options {
+		return user
 	}
+	if user = cmp.Or(user, r.To.URI.User); a.network.HasGroup(user) { // sent to the group's Contact
+		return content.CalledParty(r.Message).User
+	}
+	return user
+}
+
+func (a *Agent) receiveOutsideDialog(r ua.Received) {
+	user := a.addresseeOf(r)
 	line := a.lineOf(user)
-	if a.network.HasGroup(user) { // sent to the group's Contact
-		line = a.lineOf(content.CalledParty(r.Message).User)
-	}
 	begins := r.To.Tag() == "" && (r.Method == message.Invite || r.Method == message.Options)
 	switch {
 	case !begins && r.Method != message.Notify: // an implicit subscription has no dialog, tagged or not

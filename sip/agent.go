@@ -25,6 +25,8 @@ type Agent struct {
 	board   *session.Switchboard
 	lines   []*Line
 
+	turnedAway []TurnedAway // newest first
+
 	pools    pools
 	shed     uint64 // requests that a full pool has refused
 	foreign  uint64 // messages from the first hop of a call's route that were not for that call
@@ -43,6 +45,7 @@ func Start(l *loop.Loop, h host.Host, c Config, log *slog.Logger) (*Agent, error
 		a.relocateCalls()
 	}
 	core.Transport = transport.New(l, h, log, intake{a})
+	core.Transport.Stranger = a.noteStranger
 	core.Transactions = transaction.New(l, core.Transport, c.T1)
 	err := a.Reconfigure(c)
 	if err == nil {

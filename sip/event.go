@@ -122,6 +122,8 @@ type Ended struct {
 	Cause  Cause
 	Status int // the final response, when Cause is Rejected
 
+	Explanation string // what that says in its sender's own words, quoted and escaped
+
 	// From the Error-Info of that response.
 	MinDigits    int    // the least that a number must have (ND1021 F.3); zero if not given
 	Announcement string // such as "icban" (ND1021 F.4)

@@ -61,9 +61,10 @@ func (a intake) Unconnectable(peer netip.AddrPort, why error) {
 	a.Unreachable(peer, why)
 }
 
-// Unreachable is an ICMP error. Only an emergency call acts on it: ND1033 4.4
+// Unreachable is an ICMP error. Only an emergency call or a survey acts on it: ND1033 4.4
 // has a registration wait for Timer F, and the error is easily forged.
-func (a intake) Unreachable(peer netip.AddrPort, _ error) {
+func (a intake) Unreachable(peer netip.AddrPort, why error) {
+	a.network.Unreachable(peer, why)
 	for _, l := range a.lines {
 		l.calls.Unreachable(peer)
 	}
@@ -115,6 +116,9 @@ func (a intake) dispatch(m *message.Message) {
 		a.board.Receive(r)
 	default:
 		a.receiveOutsideDialog(r)
+	}
+	if m.Method == message.Invite && m.To.Tag() == "" {
+		a.noteRefusal(r)
 	}
 }
 

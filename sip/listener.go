@@ -57,5 +57,8 @@ func (l listener) Charged(c *session.Call, pulses content.Charge) {
 }
 
 func (l listener) Ended(c *session.Call, cause session.Cause, status int, info content.ErrorInfo) {
-	l.report(Ended{Call: (*Call)(c), Cause: Cause(cause), Status: status, MinDigits: info.MinDigits, Announcement: info.Announcement})
+	l.report(Ended{
+		Call: (*Call)(c), Cause: Cause(cause), Status: status, Explanation: info.Explanation,
+		MinDigits: info.MinDigits, Announcement: info.Announcement,
+	})
 }

@@ -33,6 +33,8 @@ type Failure struct {
 	Kind   FailureKind
 	Status int    // the response, if there was one
 	Detail string // the system's own words, for NoLink, NoDNS and BadCertificate
+
+	Explanation string // the provider's own words, quoted and escaped
 }
 
 // A FailureKind is a class of [Failure] with a mend of its own.
@@ -52,11 +54,11 @@ const (
 )
 
 func (f Failure) String() string {
-	return access.Failure{Kind: access.FailureKind(f.Kind), Status: f.Status, Detail: f.Detail}.String()
+	return access.Failure{Kind: access.FailureKind(f.Kind), Status: f.Status, Detail: f.Detail, Explanation: f.Explanation}.String()
 }
 
 func failureOf(f access.Failure) Failure {
-	return Failure{Kind: FailureKind(f.Kind), Status: f.Status, Detail: f.Detail}
+	return Failure{Kind: FailureKind(f.Kind), Status: f.Status, Detail: f.Detail, Explanation: f.Explanation}
 }
 
 // Status returns the state of the line's registration.
@@ -71,6 +73,17 @@ func (l *Line) Status() LineStatus {
 	}
 	return s
 }
+
+type (
+	// A Survey is what DNS and the proxies have just said.
+	Survey = access.Survey
+	// A ProxyAnswer is one proxy's part of a [Survey].
+	ProxyAnswer = access.ProxyAnswer
+)
+
+// Survey asks DNS and every proxy how they are, and within five seconds calls
+// done. It disturbs no registration, quarantine or call.
+func (a *Agent) Survey(done func(Survey)) { a.network.Survey(done) }
 
 // Counters are totals since [Start].
 type Counters struct {

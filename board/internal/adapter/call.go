@@ -34,9 +34,10 @@ type call struct {
 
 // An outcome is how a call ended.
 type outcome struct {
-	byNetwork bool
-	cause     sip.Cause
-	status    int // the final response that refused it, if one did
+	byNetwork   bool
+	cause       sip.Cause
+	status      int    // the final response that refused it, if one did
+	explanation string // and its own words
 }
 
 func incomingCall(e sip.Incoming) *call {

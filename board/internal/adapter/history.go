@@ -23,11 +23,12 @@ type Call struct {
 	Answered  bool
 	Duration  time.Duration // since the answer
 
-	Ended     bool
-	Serial    uint32 // counts the calls of all lines as they end, from 1
-	ByNetwork bool
-	Cause     sip.Cause
-	Status    int // the final response that refused it, if one did
+	Ended       bool
+	Serial      uint32 // counts the calls of all lines as they end, from 1
+	ByNetwork   bool
+	Cause       sip.Cause
+	Status      int    // the final response that refused it, if one did
+	Explanation string // and its own words, quoted and escaped
 
 	Port  uint16 // ours, for RTP
 	Media media.Stats
@@ -85,6 +86,7 @@ func (l *line) remember(c *call, o outcome) Call {
 	l.adapter.callsEnded++
 	record.Serial = l.adapter.callsEnded
 	record.Ended, record.ByNetwork, record.Cause, record.Status = true, o.byNetwork, o.cause, o.status
+	record.Explanation = o.explanation
 	h.recent = append([]Call{record}, h.recent[:min(len(h.recent), RecentCalls-1)]...)
 	if record.Answered {
 		h.totals.Answered++

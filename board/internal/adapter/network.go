@@ -60,7 +60,7 @@ func (l *line) fromNetwork(e sip.Event) {
 		})
 	case sip.Ended:
 		l.about(e.Call, func(leg services.Leg) {
-			l.drop(leg, outcome{byNetwork: true, cause: e.Cause, status: e.Status})
+			l.drop(leg, outcome{byNetwork: true, cause: e.Cause, status: e.Status, explanation: e.Explanation})
 			if e.Cause == sip.Rejected || e.Cause == sip.DiallingIncomplete {
 				l.ended = e.Call
 			}

@@ -38,8 +38,9 @@ type LineStatus struct {
 	PortFailure    error // nil while it is open or opening
 	PortLimits     slic.Limits
 
-	Calls  []Call // those in progress, then the latest that ended, newest first
-	Totals Totals
+	Calls      []Call // those in progress, then the latest that ended, newest first
+	TurnedAway []sip.TurnedAway
+	Totals     Totals
 }
 
 // A Service is one row of ND1033 table A.1.2.
@@ -73,7 +74,7 @@ func (l *line) status() LineStatus {
 		State: l.machine.State(), OffHook: l.offHook, LeftOff: l.machine.LeftOff(),
 		Services: l.servicesInForce(), Messages: l.messages,
 		Driver: l.port.config.Driver, Device: l.port.config.Device, PortOpen: l.port.device != nil, PortFailure: l.port.failure,
-		PortLimits: slic.LimitsOf(l.port.device), Totals: l.history.totals,
+		PortLimits: slic.LimitsOf(l.port.device), Totals: l.history.totals, TurnedAway: l.network.TurnedAway(),
 	}
 	if l.test != nil {
 		s.Test = l.test.name

@@ -87,7 +87,7 @@ func (c *testCall) hear(event sip.Event) {
 		}
 	case sip.Ended:
 		if e.Call == c.Call {
-			c.outcome = outcome{byNetwork: true, cause: e.Cause, status: e.Status}
+			c.outcome = outcome{byNetwork: true, cause: e.Cause, status: e.Status, explanation: e.Explanation}
 			c.line.endTest("the call ended")
 		}
 	}

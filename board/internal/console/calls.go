@@ -18,16 +18,17 @@ type callsReport struct {
 }
 
 type callReport struct {
-	Line      int       `json:"line"`
-	Direction string    `json:"direction"` // "in" or "out"
-	Number    string    `json:"number"`
-	Began     time.Time `json:"began"`
-	Answered  bool      `json:"answered"`
-	Duration  seconds   `json:"duration_seconds"`
-	Active    bool      `json:"active"`
-	ClearedBy string    `json:"cleared_by"` // "local" or "network", once it has ended
-	Cause     string    `json:"cause"`
-	Status    int       `json:"status"`
+	Line        int       `json:"line"`
+	Direction   string    `json:"direction"` // "in" or "out"
+	Number      string    `json:"number"`
+	Began       time.Time `json:"began"`
+	Answered    bool      `json:"answered"`
+	Duration    seconds   `json:"duration_seconds"`
+	Active      bool      `json:"active"`
+	ClearedBy   string    `json:"cleared_by"` // "local" or "network", once it has ended
+	Cause       string    `json:"cause"`
+	Status      int       `json:"status"`
+	Explanation string    `json:"explanation,omitempty"` // the network's own words with that
 
 	Codec      string  `json:"codec"`      // empty if no sound passed
 	Encryption string  `json:"encryption"` // the suite of SRTP; empty for plain RTP
@@ -98,7 +99,7 @@ func callOf(line int, c adapter.Call, zone *time.Location) callReport {
 		r.Far = &farReport{Lost: m.Far.Lost, Jitter: inMilliseconds(m.Far.Jitter), MOS: round(m.Far.MOS)}
 	}
 	if c.Ended {
-		r.ClearedBy, r.Cause, r.Status = "local", c.Cause.String(), c.Status
+		r.ClearedBy, r.Cause, r.Status, r.Explanation = "local", c.Cause.String(), c.Status, c.Explanation
 	}
 	if c.ByNetwork {
 		r.ClearedBy = "network"
@@ -172,9 +173,17 @@ func (c callReport) ending() string {
 	case c.Cause != sip.Rejected.String():
 		return "failed: " + c.Cause
 	case refusals[c.Status] != "":
-		return fmt.Sprintf("refused %s: %s (%d)", who, refusals[c.Status], c.Status)
+		return fmt.Sprintf("refused %s: %s (%d)%s", who, refusals[c.Status], c.Status, saying(c.Explanation))
 	}
-	return fmt.Sprintf("refused %s (%d)", who, c.Status)
+	return fmt.Sprintf("refused %s (%d)%s", who, c.Status, saying(c.Explanation))
+}
+
+// saying adds the network's own words to a sentence, if it has any.
+func saying(explanation string) string {
+	if explanation == "" {
+		return ""
+	}
+	return ", saying " + explanation
 }
 
 func (c callReport) quality() string {

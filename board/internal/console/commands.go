@@ -15,7 +15,8 @@ func (c *Console) table() shell.Commands {
 		{
 			Name: "diagnose", Args: "[LINE]", Reports: true, Run: c.diagnose, Complete: c.lineFirst,
 			Summary: "say what is wrong and what to do",
-			Detail: "It checks link, DNS, proxy, credentials, clock, SLIC and loop, in that order. Where the driver has " +
+			Detail: "It asks DNS and every proxy, which takes a few seconds at most and disturbs nothing, and then checks link, DNS, " +
+				"certificate, proxy, credentials, clock, SLIC, loop, last call, NAT, callers and processor. Where the driver has " +
 				"line tests and the line is free, it runs those that ring no bell, which takes the line out of service for a moment.",
 		},
 		{

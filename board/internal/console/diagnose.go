@@ -5,12 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/nga-t/ngata/board/internal/adapter"
 	"github.com/nga-t/ngata/board/internal/console/shell"
+	"github.com/nga-t/ngata/board/internal/journal"
+	"github.com/nga-t/ngata/sip"
 	"github.com/nga-t/ngata/slic"
 )
 
@@ -21,6 +24,7 @@ const (
 	fine    verdict = "ok"
 	warning verdict = "warning" // calls work, but something needs seeing to
 	fault   verdict = "fault"
+	unknown verdict = "unknown" // there is no evidence either way
 	skipped verdict = "skipped" // an earlier fault hides it
 )
 
@@ -33,11 +37,11 @@ type finding struct {
 }
 
 func found(v verdict, format string, args ...any) finding {
-	return finding{Verdict: v, Text: fmt.Sprintf(format, args...)}
+	return finding{Verdict: v, Text: journal.Plain(fmt.Sprintf(format, args...))}
 }
 
 func (f finding) so(format string, args ...any) finding {
-	f.Advice = fmt.Sprintf(format, args...)
+	f.Advice = journal.Plain(fmt.Sprintf(format, args...))
 	return f
 }
 
@@ -45,6 +49,7 @@ func (f finding) so(format string, args ...any) finding {
 type evidence struct {
 	adapter.LineStatus
 	box     adapter.Status
+	survey  sip.Survey
 	stalled bool           // no frame passed while we watched
 	tests   []slic.Finding // the driver's, if they were run
 	testErr error
@@ -56,11 +61,24 @@ type chain []struct {
 	check func(evidence) finding
 }
 
-var chains = []chain{
-	{{"link", checkLink}, {"DNS", checkDNS}, {"proxy", checkProxy}, {"credentials", checkCredentials}},
-	{{"clock", checkClock}},
-	{{"SLIC", checkSLIC}, {"loop", checkLoop}},
-	{{"last call", checkLastCall}},
+// chainsFor keeps each check in its place, since scripts may count them.
+func chainsFor(e evidence) []chain {
+	network := chain{{"link", checkLink}, {"DNS", checkDNS}, {"proxy", checkProxy}, {"credentials", checkCredentials}}
+	reach := chain{{"NAT", checkNAT}, {"callers", checkCallers}}
+	switch {
+	case !e.Config.InService(): // it is not on the network at all
+		network, reach = chain{{"account", checkAccount}}, nil
+	case e.overTLS():
+		network = slices.Insert(network, 2, chain{{"certificate", checkCertificate}}...)
+	}
+	return []chain{
+		network,
+		{{"clock", checkClock}},
+		{{"SLIC", checkSLIC}, {"loop", checkLoop}},
+		{{"last call", checkLastCall}},
+		reach,
+		{{"processor", checkProcessor}},
+	}
 }
 
 type diagnosis struct {
@@ -95,21 +113,27 @@ func (c *Console) diagnose(ctx context.Context, r *shell.Request) error {
 // watchTime is long enough for several frames, even on a busy box.
 const watchTime = 200 * time.Millisecond
 
-// gather looks twice, to see whether each port's clock is running.
+// gather asks the network. It looks at the lines before and after, to see
+// whether each port's clock is running.
 func (c *Console) gather(ctx context.Context, r *shell.Request) (all []evidence, err error) {
 	before, err := c.snapshot(r)
 	if err != nil {
 		return nil, err
 	}
+	watched := time.After(watchTime)
+	survey, err := c.Adapter.Survey(ctx)
+	if err != nil {
+		return nil, err
+	}
 	select {
-	case <-time.After(watchTime):
+	case <-watched:
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
 	now, err := c.snapshot(r)
 	for i, l := range now.Lines {
 		stalled := i < len(before.Lines) && before.Lines[i].PortOpen && before.Lines[i].Totals.Frames == l.Totals.Frames
-		all = append(all, evidence{LineStatus: l, box: now, stalled: stalled, testErr: errors.ErrUnsupported})
+		all = append(all, evidence{LineStatus: l, box: now, survey: survey, stalled: stalled, testErr: errors.ErrUnsupported})
 	}
 	return all, err
 }
@@ -124,10 +148,7 @@ func judge(all []evidence) diagnosis {
 	d := diagnosis{Healthy: true}
 	for _, e := range all {
 		line := lineDiagnosis{Line: e.Number}
-		for i, chain := range chains {
-			if i == 0 && !e.Config.InService() { // it is not on the network at all
-				chain = accountChain
-			}
+		for _, chain := range chainsFor(e) {
 			line.Findings = append(line.Findings, chain.follow(e)...)
 		}
 		d.Lines, d.Healthy = append(d.Lines, line), d.Healthy && line.first(fault) == ""
@@ -177,10 +198,14 @@ func (d diagnosis) Print(w io.Writer) {
 
 func (f finding) print(w io.Writer) {
 	word := string(f.Verdict)
-	if f.Verdict == fault || f.Verdict == warning {
+	switch f.Verdict {
+	case fault, warning:
 		word = strings.ToUpper(word)
+	case unknown:
+		word = "not known"
+	default:
 	}
-	label := fmt.Sprintf("  %-12s%-9s", f.Check, word)
+	label := fmt.Sprintf("  %-12s%-10s", f.Check, word)
 	fmt.Fprintln(w, strings.TrimRight(shell.Wrap(label, f.Text), " \n"))
 	if f.Advice != "" {
 		fmt.Fprint(w, shell.Wrap(fmt.Sprintf("%*s", len(label), "Do: "), f.Advice))

@@ -23,7 +23,9 @@ const options = "OPTIONS"
 type Proxy struct {
 	Name    string
 	Address netip.AddrPort
-	Silent  bool // files what arrives, and sends nothing
+	// Sees, if valid, is where its responses say that requests came from, as behind a NAT.
+	Sees   netip.AddrPort
+	Silent bool // files what arrives, and sends nothing
 	// OnRegister is given each new REGISTER. At first it is [Registrar.Handle].
 	OnRegister func(*Received)
 	// Manual names those of OPTIONS and SUBSCRIBE that it does not answer by itself.
@@ -154,6 +156,7 @@ func (n *Network) Response(r *Received, status int) *wire.Message {
 // Reply sends a response, and repeats it as RFC 3261 17.2.1 and RFC 3262 ask.
 func (n *Network) Reply(r *Received, m *wire.Message) {
 	r.Reply, r.Taken = m, true
+	r.Proxy.stamp(m)
 	r.Proxy.send(m, r.Source, false)
 	switch {
 	case r.Method != "INVITE":
@@ -166,6 +169,13 @@ func (n *Network) Reply(r *Received, m *wire.Message) {
 		n.repeat(finalKey(m), r.Proxy, m, r.Source)
 	case m.Has("RSeq"):
 		n.repeat(provisionalKey(m)+m.Get("RSeq"), r.Proxy, m, r.Source)
+	}
+}
+
+// stamp follows RFC 3581.
+func (p *Proxy) stamp(m *wire.Message) {
+	if p.Sees.IsValid() {
+		m.Set("Via", strings.Replace(m.Get("Via"), ";rport", fmt.Sprintf(";received=%v;rport=%d", p.Sees.Addr(), p.Sees.Port()), 1))
 	}
 }
 

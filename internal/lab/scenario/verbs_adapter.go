@@ -67,8 +67,8 @@ func (r *run) running() *lab.Adapter {
 	return r.adapter
 }
 
-// judgeOutput checks what a command said. Its fields are "output", and for
-// JSON paths such as "lines.0.registered".
+// judgeOutput checks what a command said. Its fields are "output", "words" for
+// the same unfolded, and JSON paths such as "lines.0.registered".
 func (r *run) judgeOutput(out string, err error, shouldFail bool) {
 	if (err != nil) != shouldFail {
 		r.failf("its error was: %v\n%s", err, out)
@@ -76,7 +76,7 @@ func (r *run) judgeOutput(out string, err error, shouldFail bool) {
 	if err != nil {
 		out += err.Error()
 	}
-	values := map[string]string{"output": out, "body": out}
+	values := map[string]string{"output": out, "body": out, "words": strings.Join(strings.Fields(out), " ")}
 	flatten(values, "", json.RawMessage(out))
 	r.verify(fieldsOf(values), func() string { return out })
 }

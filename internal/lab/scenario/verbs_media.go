@@ -23,6 +23,8 @@ func init() {
 	define("<party> sends RTP from another (port|address)", action, func(r *run, a []string) { r.party(a[0]).Media.SendFrom(a[1] == "address") })
 	define("<party> restarts its stream", action, func(r *run, a []string) { r.party(a[0]).Media.Restart() })
 	define("<party> wraps its sequence", action, func(r *run, a []string) { r.party(a[0]).Media.WrapSoon() })
+	define("<party> sends silence", action, func(r *run, a []string) { r.party(a[0]).Media.Voice = ear.Hum("nobody") })
+	define("<party> reports <n>% lost", action, func(r *run, a []string) { r.check(r.party(a[0]).Media.Report(r.number(a[1]))) })
 	define("<party> plays <word> Hz", action, func(r *run, a []string) { r.says(a[0], r.tone(a[1])) })
 	define("<party> dials <word>", action, func(r *run, a []string) {
 		const length = int(telephone.KeyTime * dsp.Rate / time.Second)

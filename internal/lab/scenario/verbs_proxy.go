@@ -3,6 +3,7 @@ package scenario
 import (
 	"cmp"
 	"fmt"
+	"net/netip"
 	"slices"
 	"strings"
 	"time"
@@ -28,6 +29,13 @@ func init() {
 			if p.CloseStreams(); a[1] != "refuses" {
 				r.listen(p)
 			}
+		}
+	})
+	define("<proxy> sees the adapter at <word>", action, func(r *run, a []string) {
+		public, err := netip.ParseAddrPort(a[1])
+		r.check(err)
+		for _, p := range r.proxies(a[0]) {
+			p.Sees = public
 		}
 	})
 	define("network (sends|withholds) 100", action, func(r *run, a []string) { r.provider.NoTrying = a[0] == "withholds" })

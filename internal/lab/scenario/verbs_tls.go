@@ -17,11 +17,13 @@ const tlsPort = 5061
 
 // With sip.transport = "tls" the proxies take TLS, and the adapter trusts their root.
 func init() {
-	define("<proxy> shows a certificate for <word> [(that has expired|from a stranger)]", action, func(r *run, a []string) {
+	define("<proxy> shows a certificate for <word> [(that has expired|that expires tomorrow|from a stranger)]", action, func(r *run, a []string) {
 		request, issuer := authority.Request(a[1]), root()
 		switch a[2] {
 		case "that has expired":
 			request.NotAfter = time.Now().Add(-time.Hour)
+		case "that expires tomorrow":
+			request.NotAfter = time.Now().Add(24 * time.Hour)
 		case "from a stranger":
 			issuer = authority.New("A stranger")
 		}

@@ -52,7 +52,7 @@ func (r *registration) register(mayLengthen bool) {
 			r.minExpires = least
 			r.register(false)
 		case !res.Success():
-			r.failed(res, failureOf(res.Status))
+			r.failed(res, failureOf(res))
 		case !x.Proven(res):
 			r.failed(res, Failure{Kind: BadCredentials, Status: res.Status, Detail: "the registrar's own digest is wrong"})
 		default:
@@ -72,16 +72,17 @@ func (r *registration) registerFor(expires time.Duration) ua.Request {
 	return request.With("Expires", message.FormatSeconds(expires))
 }
 
-func failureOf(status int) Failure {
-	switch status {
+func failureOf(res *message.Message) Failure {
+	f := Failure{Kind: Refused, Status: res.Status, Explanation: res.Explanation()}
+	switch res.Status {
 	case 0:
-		return Failure{Kind: TimedOut}
+		f.Kind = TimedOut
 	case 401, 407:
-		return Failure{Kind: BadCredentials, Status: status}
+		f.Kind = BadCredentials
 	case 403:
-		return Failure{Kind: Forbidden, Status: status}
+		f.Kind = Forbidden
 	}
-	return Failure{Kind: Refused, Status: status}
+	return f
 }
 
 func (r *registration) failed(res *message.Message, f Failure) {

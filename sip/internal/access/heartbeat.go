@@ -77,7 +77,7 @@ func (h *heartbeat) answered(res *message.Message, users []tenure) {
 	case showsFailedPath(res):
 		for _, t := range users {
 			if t.lasts() && t.registration.signallingPath() == h.path {
-				t.registration.pathFailed(failureOf(res.Status))
+				t.registration.pathFailed(failureOf(res))
 			}
 		}
 	case !res.Success() && res.Status != h.status: // the clause's alarm

@@ -45,6 +45,7 @@ type Network struct {
 	registrations []*registration
 	heartbeats    map[signallingPath]*heartbeat
 	reopening     *loop.Timer // for lost connections that no refresh will reopen
+	surveyor      surveyor
 }
 
 // New returns a network that has no lines, and is yet to be configured.

@@ -30,9 +30,10 @@ type ProxyStatus struct {
 
 // A Failure is why a line could not register. The zero value is none.
 type Failure struct {
-	Kind   FailureKind
-	Status int    // the response, if there was one
-	Detail string // the system's own words, for NoLink, NoDNS and BadCertificate
+	Kind        FailureKind
+	Status      int    // the response, if there was one
+	Detail      string // the system's own words, for NoLink, NoDNS and BadCertificate
+	Explanation string // the provider's, quoted and escaped
 }
 
 // A FailureKind is a class of [Failure] with a mend of its own.
@@ -61,6 +62,9 @@ func (f Failure) String() string {
 	}
 	if f.Detail != "" {
 		text += ": " + f.Detail
+	}
+	if f.Explanation != "" {
+		text += ": " + f.Explanation
 	}
 	return text
 }

@@ -13,6 +13,7 @@ import (
 type ErrorInfo struct {
 	MinDigits    int
 	Announcement string
+	Explanation  string // the sender's own words, from elsewhere in the response
 }
 
 // errorIndicator matches F.3.2, or F.4 as its grammar or its example spells it.

@@ -13,11 +13,11 @@ import (
 func TestErrorInfo(t *testing.T) {
 	const minimum = "http://www.uktel.org.uk/SIPerrInfoExtns?MinNumLen="
 	for header, want := range map[string]ErrorInfo{
-		minimum + "11":                          {11, ""},
-		"<" + minimum + "09>;x, <data:,Anuan>":  {9, "nuan"},
+		minimum + "11":                          {MinDigits: 11},
+		"<" + minimum + "09>;x, <data:,Anuan>":  {MinDigits: 9, Announcement: "nuan"},
 		minimum + "41":                          {},
-		"<data:;Aicban>, <data:,Anuan>":         {0, "icban"},
-		"<data:,AICBAN>":                        {0, "icban"},
+		"<data:;Aicban>, <data:,Anuan>":         {Announcement: "icban"},
+		"<data:,AICBAN>":                        {Announcement: "icban"},
 		"<sip:Aicban@example.net>, <data:,A>, ": {},
 	} {
 		if got := ParseErrorInfo(message.Split(header, ',')); got != want {

@@ -147,6 +147,7 @@ func judgesNumber(res *message.Message) bool {
 
 func (o *outgoing) rejected(res *message.Message) {
 	info := content.ParseErrorInfo(res.List("Error-Info"))
+	info.Explanation = res.Explanation()
 	o.call.release()
 	o.call.tell(func(l Listener, c *Call) { l.Ended(c, Rejected, res.Status, info) })
 }

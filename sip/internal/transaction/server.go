@@ -36,6 +36,8 @@ type Server struct {
 	OnCancel func()
 	// Tag is the To tag of the responses.
 	Tag string
+	// Status is that of the latest.
+	Status int
 
 	layer  *Layer
 	pool   *Pool // nil if the transaction is not remembered
@@ -90,6 +92,7 @@ func (s *Server) Respond(res *message.Message) {
 	if s.state != trying && s.state != proceeding {
 		return
 	}
+	s.Status = res.Status
 	s.remember(res.Bytes())
 	s.Resend()
 	if res.Provisional() {

@@ -61,6 +61,7 @@ func (l *Layer) admit(conn net.Conn) {
 	from, _ := netip.ParseAddrPort(conn.RemoteAddr().String()) // nobody trusts the zero address
 	if l.listener == nil || !l.user.Trusts(from.Addr()) {
 		l.counts.Foreign++
+		l.stranger(from.Addr(), nil)
 		reset(conn)
 		return
 	}

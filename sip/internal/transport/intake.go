@@ -14,7 +14,9 @@ import (
 func (l *Layer) receive(data []byte, hop message.Hop) {
 	from := hop.Address
 	if !l.user.Trusts(from.Addr()) || l.check != nil && !hop.TCP {
-		l.counts.Foreign++
+		if l.counts.Foreign++; bytes.HasPrefix(data, []byte(message.Invite)) {
+			l.stranger(from.Addr(), data)
+		}
 		return
 	}
 	l.counts.Received++
@@ -48,6 +50,12 @@ func (l *Layer) receive(data []byte, hop message.Hop) {
 	}
 }
 
+func (l *Layer) stranger(from netip.Addr, invite []byte) {
+	if l.Stranger != nil && l.gate.strangers.take(time.Now(), limit.RefusalsPerSecond, limit.RefusalsPerSecond) {
+		l.Stranger(from, invite)
+	}
+}
+
 func (l *Layer) malformed(m *message.Message, from netip.AddrPort, err error) {
 	l.counts.Malformed++
 	l.log.Debug("malformed SIP", "from", from, "error", err)
@@ -63,8 +71,8 @@ var classes = [...]string{"SIP/", message.Invite, message.Ack, message.Bye, mess
 // belongs to something in progress and one for the rest. So a flood, even from
 // a proxy's address, uses up only its own, and a call's BYE still gets in.
 type gate struct {
-	known, unknown [len(classes) + 1]bucket
-	refusals       bucket
+	known, unknown      [len(classes) + 1]bucket
+	refusals, strangers bucket
 }
 
 func (g *gate) bucket(data []byte, known bool) *bucket {

@@ -21,6 +21,9 @@ type Layer struct {
 	// Tap, if set, sees each message to or from a trusted address, other
 	// than those dropped for their rate. Keys for SRTP are masked.
 	Tap func(sent bool, peer netip.AddrPort, data []byte)
+	// Stranger, if set, is told at a limited rate of what has been dropped for
+	// its address and may have been a call: an INVITE, or nil for a connection.
+	Stranger func(from netip.Addr, invite []byte)
 
 	loop    *loop.Loop
 	host    host.Host
