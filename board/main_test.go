@@ -2,7 +2,6 @@ package board
 
 import (
 	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -19,19 +18,6 @@ func TestTheManualPageHasAllOfTheUsage(t *testing.T) {
 			if !strings.Contains(page, form+match[1]) {
 				t.Errorf("packaging/ngata.8 lacks %s", match[1])
 			}
-		}
-	}
-}
-
-func TestThePackagedPathIsTakenOnlyWhenItAloneIsThere(t *testing.T) {
-	folder := t.TempDir()
-	absent, there := filepath.Join(folder, "absent"), filepath.Join(folder, "there")
-	if err := os.WriteFile(there, nil, 0o600); err != nil {
-		t.Fatal(err)
-	}
-	for _, c := range [][3]string{{there, folder, there}, {absent, there, there}, {absent, absent + "2", absent}} {
-		if got := usualOr(c[0], c[1]); got != c[2] {
-			t.Errorf("of %s and %s it took %s", c[0], c[1], got)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package board
 import (
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/nga-t/ngata/board/internal/config"
 )
@@ -15,6 +16,8 @@ const (
 	packagedConfig = "/etc/ngata/ngata.toml"
 	packagedSocket = "/var/run/ngata/console.sock"
 )
+
+var runFolders = []string{filepath.Dir(packagedSocket), "/run/ngata"}
 
 // usualOr returns the usual path, unless only the packaged one is there.
 func usualOr(usual, packaged string) string {
@@ -35,7 +38,7 @@ func makeRunFolder(c *config.Config) {
 		sockets = append(sockets, line.Device)
 	}
 	for _, socket := range sockets {
-		if folder := filepath.Dir(socket); folder == "/run/ngata" || folder == filepath.Dir(packagedSocket) {
+		if folder := filepath.Dir(socket); slices.Contains(runFolders, folder) {
 			_ = os.MkdirAll(folder, 0o755) // or else the socket says what is wrong
 		}
 	}

@@ -27,12 +27,12 @@ func TestABurstEndsInOrderOnEveryPath(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			for _, feed := range []slic.Feed{slic.FeedNormal, slic.FeedReversed} {
-				for phase := range time.Duration(4) {
+				for phase := range 4 {
 					onModule(t, model.Faults{}, func(t *testing.T, m *model.Module, r *rig.Rig) {
 						r.Drive.Feed = feed
 						r.Attach(ag1171.Open(m.PCM(r), pinsOf(m)))
 						r.Drive.Ringing = true
-						if r.Run(100*ms + phase*dsp.FrameTime); m.Safe() {
+						if r.Run(100*ms + time.Duration(phase)*dsp.FrameTime); m.Safe() {
 							t.Fatal("it does not ring")
 						}
 						if end(r); !m.Safe() {

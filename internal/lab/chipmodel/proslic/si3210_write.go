@@ -76,7 +76,7 @@ func (c *si3210) setConverter(on bool) {
 	if on {
 		c.require(c.timingRight(), "converter started with timing that would damage it")
 		c.require(c.request == open, "converter started with the line fed")
-		c.require(c.allDefined(c.at(26, 13), c.at(40, 27)) && c.defined[c.at(41, 64)] && c.defined[c.at(43, 66)],
+		c.require(c.allDefined(0, c.at(22, 9)) && c.allDefined(c.at(23, 13), c.at(40, 27)) && c.defined[c.at(41, 64)] && c.defined[c.at(43, 66)],
 			"converter started with indirect registers undefined")
 	}
 	c.state.Converter = on
