@@ -52,7 +52,7 @@ func TestKernelCarriesCallsOnDAHDI(t *testing.T) {
 
 		proxy := r.Kamailio(guestsProxy)
 		alice, bob := r.Baresip(Alice, guestsProxy, "PCMA", 20*ms), r.Baresip(Bob, guestsProxy, "PCMA", 20*ms)
-		g.run("(ngata run >/tmp/log 2>&1 &); (cord 2 7000 &)")
+		g.run("renice -10 $$ && (ngata run >/tmp/log 2>&1 &) && (cord 2 7000 &)") // at the packages' priority
 		defer func() {
 			if r.Failed() { // late frames show a machine that stalled
 				r.Log(g.try("ngata ctl counters | grep -i late; cat /tmp/log"))

@@ -8,6 +8,7 @@
 #include <fcntl.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <poll.h>
 #include <sched.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -16,6 +17,7 @@
 #include <unistd.h>
 
 enum { SAMPLES = 80, AHEAD = 10 /* frames, against stalls of an emulated machine */ };
+enum { PULSE = 10 }; /* frames; no make or break of a dial is longer */
 enum { NO_FEED = 0, RINGING = 3 }; /* of rxhooksig */
 
 struct frame {
@@ -42,6 +44,13 @@ static int again(ssize_t moved)
 	return 1;
 }
 
+static int behind(void)
+{
+	struct pollfd frames = {line, POLLIN};
+
+	return poll(&frames, 1, 0) > 0 && frames.revents & POLLIN;
+}
+
 static int await_telephone(int port)
 {
 	struct sockaddr_in address = {AF_INET, htons(port)};
@@ -57,7 +66,7 @@ int main(int argc, char **argv)
 {
 	struct dahdi_bufferinfo buffers = {.numbufs = DAHDI_MAX_NUM_BUFS, .bufsize = SAMPLES};
 	struct frame heard = {{1}}, said = {{0}};
-	int cord = await_telephone(atoi(argv[2])), lifted = 0;
+	int cord = await_telephone(atoi(argv[2])), lifted = 0, steady = PULSE;
 
 	sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){1}); /* a dial waits for nobody */
 	line = open("/dev/dahdi/channel", O_RDWR);
@@ -80,10 +89,14 @@ int main(int argc, char **argv)
 		heard.state[1] = seen.rxhooksig == RINGING;
 		if (write(cord, &heard, sizeof heard) != sizeof heard || ioctl(cord, FIONREAD, &waiting))
 			err(1, "the cord");
-		if (waiting >= (int)sizeof said)
+		/* Catching up after a stall would squeeze a pulse to nothing, so the dial waits. */
+		if (waiting >= (int)sizeof said && (steady >= PULSE || !behind())) {
 			read(cord, &said, sizeof said);
+			steady++;
+		}
 		if (lifted != (said.state[0] & 1)) {
 			lifted = !lifted;
+			steady = 0;
 			set(DAHDI_HOOK, lifted ? DAHDI_OFFHOOK : DAHDI_RINGOFF); /* DAHDI_ONHOOK would drop sound */
 		}
 		while (again(write(line, said.sound, sizeof said.sound))) {}
