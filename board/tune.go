@@ -4,7 +4,6 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
-	"strings"
 	"time"
 )
 
@@ -25,8 +24,7 @@ const (
 func tune() {
 	// Nothing that the adapter does keeps a core busy, and with a second one
 	// the scheduler wakes a thread for every frame, which doubles a call's cost.
-	// Without floating point, though, two calls may need two cores.
-	if os.Getenv("GOMAXPROCS") == "" && !strings.HasPrefix(runtime.GOARCH, "mips") {
+	if os.Getenv("GOMAXPROCS") == "" {
 		runtime.GOMAXPROCS(1)
 	}
 	go staySmall()

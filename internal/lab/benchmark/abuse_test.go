@@ -115,7 +115,7 @@ func floodDuringACall(t *testing.T, alarmMode bool) {
 		sent, played := missing(flooded.packets), altered(flooded.played, talk.far)
 		b.judge("Frames not sent", "%.0f", float64(sent), float64(missing(calm.packets)), "none", sent == 0)
 		b.compare("Frames not played as they came", "%.0f", float64(played), float64(altered(calm.played, talk.far)), "none", played == 0)
-		b.judge("Peak resident memory", "%.2f MB", peak, calm.resident, "under 8 MB more", peak-calm.resident < 8)
+		b.judge("Peak resident memory", "%.2f MB", peak, calm.peak, "under 8 MB more", peak-calm.peak < 8)
 		b.note("CPU", "%.2f %%", flooded.cpu, calm.cpu)
 		b.note("RTP interval error, p99", "%.3f ms", intervalError(0.99)(flooded), intervalError(0.99)(calm))
 		b.note("RTP interval error, worst", "%.3f ms", intervalError(1)(flooded), intervalError(1)(calm))

@@ -204,11 +204,11 @@ func (x *exchange) pipe(name string) int {
 // A spell is what was seen of some calls over a stretch of time.
 type spell struct {
 	load
-	resident, anonymous float64 // MB, at its end
-	intervalErrors      []float64
-	packets             []packet    // of the last line
-	played              []dsp.Frame // likewise
-	farError            float64     // the worst interval error of its far end
+	private, peak  float64 // MB: resident and not from files at its end; the most ever resident
+	intervalErrors []float64
+	packets        []packet    // of the last line
+	played         []dsp.Frame // likewise
+	farError       float64     // the worst interval error of its far end
 }
 
 const settlingTime = 2 * time.Second
@@ -223,7 +223,7 @@ func (a agent) watch(d time.Duration, calls ...*call) spell {
 		c.sent.take()
 		a.stations[line].played.take()
 	}
-	s := spell{load: a.loadOver(d), resident: a.memory("VmRSS"), anonymous: a.memory("RssAnon")}
+	s := spell{load: a.loadOver(d), private: a.memory("RssAnon"), peak: a.memory("VmHWM")}
 	due := int(d / dsp.FrameTime)
 	for line, c := range calls {
 		s.packets, s.played = c.received.take(), a.stations[line].played.take()

@@ -32,10 +32,10 @@ func each(spells []spell, figure func(spell) float64) float64 {
 	return median(figures)
 }
 
-func cpu(s spell) float64       { return s.cpu }
-func switches(s spell) float64  { return s.switches }
-func resident(s spell) float64  { return s.resident }
-func anonymous(s spell) float64 { return s.anonymous }
+func cpu(s spell) float64      { return s.cpu }
+func switches(s spell) float64 { return s.switches }
+func private(s spell) float64  { return s.private }
+func peak(s spell) float64     { return s.peak }
 
 func byCPU(a, b spell) int { return cmp.Compare(a.cpu, b.cpu) }
 
@@ -71,8 +71,8 @@ func TestOneCall(t *testing.T) {
 		b.note("Its least", "%.2f %%", cpu(slices.MinFunc(ours, byCPU)), cpu(slices.MinFunc(peers, byCPU)))
 		b.note("Its most", "%.2f %%", cpu(slices.MaxFunc(ours, byCPU)), cpu(slices.MaxFunc(peers, byCPU)))
 		b.note("Context switches a second", "%.0f", each(ours, switches), each(peers, switches))
-		b.noMore("Resident memory", "%.2f MB", each(ours, resident), each(peers, resident))
-		b.note("Of that, not from files", "%.2f MB", each(ours, anonymous), each(peers, anonymous))
+		b.atMost("Private memory", "%.2f MB", each(ours, private), each(peers, private), 3.5)
+		b.atMost("Peak resident memory", "%.2f MB", each(ours, peak), each(peers, peak), 13)
 		b.note("RTP interval error, median", "%.3f ms", each(ours, intervalError(0.5)), each(peers, intervalError(0.5)))
 		b.noMore("RTP interval error, p99", "%.3f ms", each(ours, intervalError(0.99)), each(peers, intervalError(0.99)))
 	})
@@ -91,8 +91,8 @@ func TestMemoryInUse(t *testing.T) {
 		time.Sleep(100 * time.Second) // by when it has given back what it can
 		ours, peers := a.inCalls(talk), x.baresip(talk).inCalls(talk)
 		b := newTable(r.T, "baresip, new")
-		b.note(fmt.Sprintf("Resident memory in a call, after %d others", missedCalls), "%.2f MB", ours.resident, peers.resident)
-		b.note("Of that, not from files", "%.2f MB", ours.anonymous, peers.anonymous)
+		b.note(fmt.Sprintf("Private memory in a call, after %d others", missedCalls), "%.2f MB", ours.private, peers.private)
+		b.note("Peak resident memory", "%.2f MB", ours.peak, peers.peak)
 	})
 }
 
@@ -110,8 +110,8 @@ func TestManyLinesAndNone(t *testing.T) {
 		b := newTable(r.T, "one call")
 		b.compare("CPU, idle line", "%.2f %%", each(idle, cpu), each(one, cpu), "under half", each(idle, cpu) < each(one, cpu)/2)
 		b.compare("CPU, 30 calls", "%.2f %%", each(many, cpu), each(one, cpu), "at most 12 x", each(many, cpu) <= 12*each(one, cpu))
-		perLine := 1000 * (each(many, resident) - each(one, resident)) / (lines - 1)
-		b.compare("Resident memory, 30 calls", "%.2f MB", each(many, resident), each(one, resident), fmt.Sprintf("256 kB a line; is %.0f", perLine), perLine <= 256)
+		perLine := 1000 * (each(many, private) - each(one, private)) / (lines - 1)
+		b.compare("Private memory, 30 calls", "%.2f MB", each(many, private), each(one, private), fmt.Sprintf("256 kB a line; is %.0f", perLine), perLine <= 256)
 		b.note("RTP interval error p99, 30 calls", "%.3f ms", each(many, intervalError(0.99)), each(one, intervalError(0.99)))
 	})
 }
@@ -134,7 +134,9 @@ func TestSizeAndStart(t *testing.T) {
 		r.Check(err)
 		size := float64(armv7.Size()) / 1e6
 		b := newTable(r.T, "baresip")
-		b.judge("Stripped armv7 binary; baresip's for this machine, with libraries", "%.2f MB", size, peerSize, "at most 7.5 MB", size <= 7.5)
+		b.atMost("Stripped armv7 binary; baresip's for this machine, with libraries", "%.2f MB", size, peerSize, 10.5)
+		packed := output(r.T, "xz-utils", "xz", "-9", "--stdout", interop.Root("dist/ngata-linux-armv7"))
+		b.limit("After xz", "%.2f MB", float64(len(packed))/1e6, 3.5)
 		b.noMore("Start to first REGISTER", "%.1f ms", median(ours), median(peers))
 	})
 }

@@ -7,6 +7,7 @@ package benchmark
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"runtime"
@@ -43,7 +44,11 @@ func (b table) compare(measure, format string, ours, peers float64, target strin
 	if !met {
 		result = "MISSED"
 	}
-	fmt.Fprintf(b.w, "%s\t"+format+"\t"+format+"\t%s\t%s\n", measure, ours, peers, target, result)
+	peer := fmt.Sprintf(format, peers)
+	if math.IsNaN(peers) {
+		peer = ""
+	}
+	fmt.Fprintf(b.w, "%s\t"+format+"\t%s\t%s\t%s\n", measure, ours, peer, target, result)
 }
 
 // noMore compares a figure that should not exceed the peer's.
@@ -59,14 +64,14 @@ func (b table) judge(measure, format string, ours, peers float64, target string,
 	}
 }
 
-// limit adds a row that has no peer, and fails the test if it is over.
+// atMost judges a figure by a fixed limit.
+func (b table) atMost(measure, format string, ours, peers, most float64) {
+	b.judge(measure, format, ours, peers, fmt.Sprint("at most ", most), ours <= most)
+}
+
+// limit is atMost with no peer.
 func (b table) limit(measure, format string, ours, most float64) {
-	result := "met"
-	if ours > most {
-		result = "MISSED"
-		b.t.Fail()
-	}
-	fmt.Fprintf(b.w, "%s\t"+format+"\t\tat most %v\t%s\n", measure, ours, most, result)
+	b.atMost(measure, format, ours, math.NaN(), most)
 }
 
 func quantile(figures []float64, share float64) float64 {
