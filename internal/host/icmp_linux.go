@@ -1,7 +1,6 @@
 package host
 
 import (
-	"errors"
 	"net/netip"
 	"unsafe"
 
@@ -29,10 +28,8 @@ func (s udpSocket) keepErrors() error {
 func (s socket) nextUnreachable() error {
 	for quoted, oob := make([]byte, 1), make([]byte, 128); ; {
 		_, size, _, to, err := unix.Recvmsg(int(s), quoted, oob, unix.MSG_ERRQUEUE|unix.MSG_DONTWAIT)
-		if errors.Is(err, unix.EINTR) {
-			continue
-		} else if err != nil {
-			return nil
+		if err != nil {
+			return nil //nolint:nilerr // the queue is empty
 		}
 		_, data, _, err := unix.ParseOneSocketControlMessage(oob[:max(size, unix.SizeofCmsghdr)])
 		if err != nil || len(data) < int(unsafe.Sizeof(unix.SockExtendedErr{})) {

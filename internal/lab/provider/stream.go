@@ -2,10 +2,12 @@ package provider
 
 import (
 	"bufio"
+	"context"
 	"crypto/tls"
 	"net"
 	"net/netip"
 
+	"github.com/nga-t/ngata/internal/host"
 	"github.com/nga-t/ngata/internal/lab/wire"
 )
 
@@ -18,6 +20,16 @@ func (p *Proxy) Serve(l net.Listener) {
 			n.running.Go(func() { p.readStream(l, conn) })
 		}
 	})
+}
+
+// Connect makes a connection of the proxy's own, which then carries what it sends there.
+func (p *Proxy) Connect(to netip.AddrPort) error {
+	n, listener := p.network, p.listener
+	conn, err := n.host.DialTCP(context.Background(), host.Binding{Address: netip.AddrPortFrom(p.Address.Addr(), 0)}, to)
+	if err == nil {
+		n.running.Go(func() { p.readStream(listener, conn) })
+	}
+	return err
 }
 
 // CloseStreams closes every connection, and takes no more.

@@ -91,7 +91,7 @@ func TestDescriptionsWithOtherMedia(t *testing.T) {
 func TestPacketTimes(t *testing.T) {
 	for _, c := range []struct {
 		options         Options
-		offered, agreed time.Duration
+		offered, agreed int64 // ms
 	}{
 		{Options{}, 10, 30},
 		{Options{PacketTime: 20 * time.Millisecond}, 20, 30},
@@ -103,7 +103,7 @@ func TestPacketTimes(t *testing.T) {
 		_ = caller.Accept(variant())
 		answer, _ := called.Answer(variant())
 		if !strings.Contains(offer, fmt.Sprintf("ptime:%d", c.offered)) || !strings.Contains(string(answer), fmt.Sprintf("ptime:%d", c.agreed)) ||
-			caller.Session().PacketTime != c.agreed*time.Millisecond || called.Session().PacketTime != c.agreed*time.Millisecond {
+			caller.Session().PacketTime.Milliseconds() != c.agreed || called.Session().PacketTime.Milliseconds() != c.agreed {
 			t.Errorf("%+v: offered\n%s\nanswered\n%s\nand sent %v and %v", c.options, offer, answer, caller.Session(), called.Session())
 		}
 	}

@@ -15,8 +15,12 @@ import (
 
 const tlsPort = 5061
 
-// With sip.transport = "tls" the proxies take TLS, and the adapter trusts their root.
+// Connections. With sip.transport = "tls" the proxies take TLS, and the adapter trusts their root.
 func init() {
+	define("<proxy> connects to the adapter", action, func(r *run, a []string) {
+		r.check(r.proxies(a[0])[0].Connect(r.adapterSocket()))
+		r.sleep(latency)
+	})
 	define("<proxy> shows a certificate for <word> [(that has expired|that expires tomorrow|from a stranger)]", action, func(r *run, a []string) {
 		request, issuer := authority.Request(a[1]), root()
 		switch a[2] {
