@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"net"
@@ -106,4 +107,12 @@ func (l *Layer) noteWayBack(from netip.AddrPort, port uint16) {
 		}
 	}
 	l.waysBack[from] = netip.AddrPortFrom(from.Addr(), port)
+}
+
+// destination is the peer, but for a response whose connection has gone.
+func (l *Layer) destination(data []byte, peer netip.AddrPort) netip.AddrPort {
+	if back, known := l.waysBack[peer]; known && l.streams[peer] == nil && bytes.HasPrefix(data, []byte("SIP/")) {
+		return back
+	}
+	return peer
 }

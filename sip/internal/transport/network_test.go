@@ -141,13 +141,13 @@ func TestAResponseGoesBackByTheProxysConnectionOrElseToItsVia(t *testing.T) {
 	withSite(t, func(s *site) {
 		conn := s.dial(s.proxy)
 		say(conn, options)
-		respond := func() { s.layer.Send([]byte("response"), s.last.ReplyTo()) }
-		if s.do(respond); hear(conn) != "response" {
+		respond := func() { s.layer.Send([]byte("SIP/2.0 200 OK"), s.last.ReplyTo()) }
+		if s.do(respond); hear(conn) != "SIP/2.0 200 OK" {
 			t.Error("no response came by the connection")
 		}
 		conn.Close()
 		synctest.Wait()
-		if got := hear(s.accept(respond)); got != "response" {
+		if got := hear(s.accept(respond)); got != "SIP/2.0 200 OK" {
 			t.Errorf("the port in Via got %q", got)
 		}
 	})

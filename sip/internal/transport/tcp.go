@@ -60,9 +60,6 @@ type stream struct {
 
 // streamTo returns the connection to a peer, which may be still to be made.
 func (l *Layer) streamTo(peer netip.AddrPort) *stream {
-	if l.streams[peer] == nil {
-		peer = cmp.Or(l.waysBack[peer], peer)
-	}
 	if s := l.streams[peer]; s != nil {
 		return s
 	}

@@ -97,7 +97,7 @@ func (l *Layer) Send(data []byte, to message.Hop) Receipt {
 	switch {
 	case l.socket == nil:
 	case to.TCP:
-		return l.streamTo(to.Address).send(data)
+		return l.streamTo(l.destination(data, to.Address)).send(data)
 	case l.check == nil:
 		l.sendDatagram(data, to.Address)
 	}
