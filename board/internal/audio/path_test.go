@@ -64,8 +64,15 @@ func (p path) connect(t *testing.T, random *rand.Rand, call machine.Call, longes
 
 	locked(func() { lines[machine.Caller].current = slic.LoopClosed })
 	time.Sleep(100 * time.Millisecond)
-	loops[machine.Caller].Play(dsp.Tone{{Hz: []float64{350, 440}, Level: -19, Time: 400 * time.Millisecond}}.Once(), 0)
-	time.Sleep(600 * time.Millisecond)
+	// What the caller's canceller meets first: dial tone, a key, and often ringback.
+	loops[machine.Caller].Play(dsp.Tone{{Hz: []float64{350, 440}, Level: -19, Time: 600 * time.Millisecond}}.Once(), 0)
+	time.Sleep(570 * time.Millisecond)
+	locked(func() { lines[machine.Caller].keyed = key('0', 80*ms) })
+	time.Sleep(300 * time.Millisecond)
+	ring := dsp.Burst{Hz: []float64{400, 450}, Level: -18, Time: 400 * time.Millisecond}
+	loops[machine.Caller].Play(dsp.Tone{ring, {Time: 200 * time.Millisecond}, ring}.Once(), 0)
+	time.Sleep(between(0, 1500*time.Millisecond))
+	loops[machine.Caller].Play(nil, 0)
 	locked(func() { lines[machine.Answerer].current = slic.LoopClosed })
 	time.Sleep(100 * time.Millisecond)
 	for end, stream := range streams {
@@ -85,8 +92,9 @@ func (p path) connect(t *testing.T, random *rand.Rand, call machine.Call, longes
 
 // A line is a port with its own clock, a hybrid and a machine.
 type line struct {
-	mu      *sync.Mutex // for current and call
+	mu      *sync.Mutex // for the next three
 	current uint16
+	keyed   []int16
 	call    machine.Call
 
 	end    machine.End
@@ -101,7 +109,7 @@ func (l *line) Read(s *slic.Sense) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	heard, said := l.played, dsp.Frame{}
-	if l.call != nil {
+	if l.keyed = l.keyed[copy(said[:], l.keyed):]; l.call != nil {
 		l.call.Exchange(l.end, &heard, &said)
 	}
 	l.late = append(l.late, said[:]...)
