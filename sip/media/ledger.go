@@ -38,6 +38,9 @@ func (l *ledger) note(c jitter.Condition, missed uint64, now time.Duration) {
 		l.lossSeen = now
 	}
 	l.missed = missed
+	if l.Frames == 0 && c == jitter.Missing { // the first packet has yet to play
+		return
+	}
 	l.Frames++
 	if c >= jitter.Mended {
 		if l.gap++; l.gap == 1 {
@@ -48,7 +51,7 @@ func (l *ledger) note(c jitter.Condition, missed uint64, now time.Duration) {
 		}
 		return
 	}
-	if l.lossSeen > max(0, l.gapBegan-lossNotice) && l.gap < l.Frames-1 { // the wait for the first packet is no loss
+	if l.lossSeen > max(0, l.gapBegan-lossNotice) {
 		l.Lost, l.Mended = l.Lost+l.gap, l.Mended+l.mended
 	}
 	if l.gap, l.mended = 0, 0; c == jitter.Altered {

@@ -73,7 +73,7 @@ func TestSequenceAndTimestampJumpWithinOneSource(t *testing.T) {
 }
 
 func TestLossIsConcealedInSpeechAndMendedInData(t *testing.T) {
-	for transparent, want := range map[bool]media.DataStats{false: {}, true: {Frames: 71, Lost: 1, Mended: 1}} {
+	for transparent, want := range map[bool]media.DataStats{false: {}, true: {Frames: 65, Lost: 1, Mended: 1}} {
 		run(t, func(r *rig) {
 			r.SetTransparent(transparent)
 			far := r.talker(farAddress.String(), 1, alice)
@@ -102,7 +102,7 @@ func TestAPauseOfTheFarEndsOwnIsNoLoss(t *testing.T) {
 		r.run(100)
 		far.Timestamp += 100 * dsp.FrameSize
 		r.run(100, far)
-		if r.run(100); r.Stats().Data != (media.DataStats{Frames: 420}) {
+		if r.run(100); r.Stats().Data != (media.DataStats{Frames: 394}) {
 			r.Errorf("%+v", r.Stats().Data)
 		}
 		far.Timestamp += 70 * dsp.FrameSize

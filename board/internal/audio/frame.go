@@ -25,8 +25,8 @@ func (l *Loop) step() {
 	}
 	l.bridge.send(microphone, key, !l.alarmMode())
 
-	interrupted := l.speak(earpiece)
-	l.noteData(interrupted || l.line.Muted())
+	overlaid := l.speak(earpiece) && !l.sounds.playing() // the main sound is ringback, before there is any data
+	l.noteData(overlaid || l.line.Muted())
 	l.line.Drive(&l.drive)
 	if d := l.line.Shown(); d != nil {
 		l.events.put(Event{Kind: Shown, Display: d})

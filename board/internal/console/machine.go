@@ -23,10 +23,13 @@ func machineOf(d media.DataStats) machineReport {
 
 func (c callReport) verdict() string {
 	text := fmt.Sprintf("%s: %d frames, ", cmp.Or(c.Machine, "alarm mode"), c.Frames)
-	if c.Lost+c.Altered == 0 {
-		text += "none lost or altered"
-	} else {
+	switch {
+	case c.Lost > 0:
 		text += fmt.Sprintf("%d LOST (%d mended), %d altered", c.Lost, c.Mended, c.Altered)
+	case c.Altered > 0:
+		text += fmt.Sprintf("none lost, %d altered", c.Altered)
+	default:
+		text += "none lost or altered"
 	}
 	if c.Redundancy {
 		text += fmt.Sprintf("; redundancy made good %d packets", c.Recovered)
