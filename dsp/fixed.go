@@ -35,7 +35,7 @@ type logarithm int32
 const (
 	octaveBits           = 8
 	octave     logarithm = 1 << octaveBits // twice as much
-	decibel              = 85              // of power
+	decibel              = 85              // of power: a third of an octave
 )
 
 var logs, antilogs = func() (logs [octave]uint8, antilogs [octave]uint32) {
