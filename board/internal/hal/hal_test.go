@@ -87,7 +87,9 @@ func request(action, params string) string {
 	return fmt.Sprintf("{\n \"module\": \"voicehal\", \"version\": \"0.0.1\",\n \"action\": %q, \"reqId\": \"007\", \"params\": [%s]\n}", action, params)
 }
 
-func (m manager) say(text string) { go io.WriteString(m, text) }
+func (m manager) say(text string) {
+	go func() { _, _ = io.WriteString(m, text) }() // it may be cut off
+}
 
 func (m manager) next() (string, error) {
 	buffer := make([]byte, 16384)

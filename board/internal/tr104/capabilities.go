@@ -2,7 +2,6 @@ package tr104
 
 import (
 	"github.com/nga-t/ngata/board/internal/adapter"
-	"github.com/nga-t/ngata/services"
 	"github.com/nga-t/ngata/sip/media"
 )
 
@@ -12,7 +11,10 @@ const Vendor = "X_NGATA_"
 // profiles are those of the model that are whole.
 const profiles = "Baseline:1,POTS:1,POTSFXS:1"
 
-const packetTimes = "10,20,30,40,50,60"
+const (
+	callsPerLine = 2
+	packetTimes  = "10,20,30,40,50,60"
+)
 
 // codecs are in the order of their rows.
 var codecs = []string{media.PCMA: "G.711ALaw", media.PCMU: "G.711MuLaw"}
@@ -34,9 +36,9 @@ func capabilityObjects() []object {
 			reading("MaxLineCount", lines).noted("The number of ports"),
 			reading("MaxExtensionCount", lines).noted("The same"),
 			reading("MaxCallLogCount", func(r row) int { return adapter.RecentCalls * lines(r) }).noted("Ten for each line"),
-			constant("MaxSessionsPerLine", int(services.Legs)),
-			constant("MaxSessionsPerExtension", int(services.Legs)),
-			reading("MaxSessionCount", func(r row) int { return min(services.Legs*lines(r), r.Config.Media.Ports.Calls()) }),
+			constant("MaxSessionsPerLine", callsPerLine),
+			constant("MaxSessionsPerExtension", callsPerLine),
+			reading("MaxSessionCount", func(r row) int { return min(callsPerLine*lines(r), r.Config.Media.Ports.Calls()) }),
 			constant("NetworkConnectionModes", "SIP/2.0"),
 			constant("UserConnectionModes", "FXS"),
 			constant("ToneFileFormats", ""),

@@ -21,7 +21,7 @@ func portObjects() []object {
 			entries("FXS", eachLine),
 			constant("FXONumberOfEntries", uint32(0)),
 			setting("Region", "profile", enumeration(britain, "nd1033", "UK", "nd1033", germany, germanProfile)).reads(region).writes(writeRegion).
-				noted("`DE` is `1tr126`, and leaving it gives `nd1033`"),
+				noted("`DE` is `1tr126`; the others keep a British profile, or give `nd1033`"),
 		}},
 		{"POTS.FXS.{i}.", eachLine, []parameter{
 			alias(),
