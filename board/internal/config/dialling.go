@@ -11,15 +11,15 @@ var (
 )
 
 func parseAreaCode(s string) (string, error) {
-	if s = closeUp(s); !areaCode.MatchString(s) {
+	if !areaCode.MatchString(closeDigits(s)) {
 		return "", fmt.Errorf(`%q is not an area code; write it as it is dialled, with its 0, such as "01632"`, s)
 	}
-	return s, nil
+	return closeDigits(s), nil
 }
 
 func parseHotlineNumber(s string) (string, error) {
-	if s = closeUp(s); !diallable.MatchString(s) {
+	if !diallable.MatchString(closeDigits(s)) {
 		return "", fmt.Errorf(`%q is not a number that can be dialled; use digits, * and #, such as "01632960123"`, s)
 	}
-	return s, nil
+	return closeDigits(s), nil
 }

@@ -21,6 +21,7 @@ type Key struct {
 	Awaited    bool          // on a managed box it may be missing or empty, and then follows
 	MayBeEmpty bool          // though it is required
 	Secret     bool
+	Numbers    bool     // a list whose items may be telephone numbers, with spaces in them
 	Only       []string // the profiles that have it; none for all
 }
 
@@ -98,7 +99,7 @@ func (l *Line) keys(p profile, driverNames []string) []Key {
 		{Name: "auth_user", Value: scalar(&l.AuthUser, quoted, parseAuthUser), Follows: func() string { return cmp.Or(l.Group, l.User) }},
 		{Name: "password", Value: scalar(&l.Password, verbatim, parseText), Awaited: true, MayBeEmpty: true, Secret: true,
 			Required: `the SIP password from the provider, or "" if it asks for none`},
-		{Name: "aliases", Value: list(&l.Aliases, parseUser)},
+		{Name: "aliases", Value: list(&l.Aliases, parseUser), Numbers: true},
 		{Name: "subscribe_messages", Value: booleanValue(&l.SubscribeMessages), Default: strconv.FormatBool(p.subscribeMessages)},
 		{Name: "driver", Value: choiceValue(&l.Driver, driverNames...), Required: "the line's driver: " + alternatives(driverNames)},
 		{Name: "device", Value: textValue(&l.Device), Required: `where the driver finds the line, such as "/run/ngata-line1.sock"`},
@@ -113,7 +114,7 @@ func (l *Line) keys(p profile, driverNames []string) []Key {
 		{Name: "reverse_on_answer", Value: booleanValue(&l.ReverseOnAnswer), Default: "false"},
 		{Name: "echo_canceller", Value: booleanValue(&l.EchoCanceller), Default: "true"},
 		{Name: "alarm_mode", Value: booleanValue(&l.AlarmMode), Default: "false"},
-		{Name: "alarm_numbers", Value: list(&l.AlarmNumbers, parseAlarmNumber)},
+		{Name: "alarm_numbers", Value: list(&l.AlarmNumbers, parseAlarmNumber), Numbers: true},
 		{Name: "gain_to_line", Value: numberValue(&l.GainToLine, -24, 12), Default: "0"},
 		{Name: "gain_from_line", Value: numberValue(&l.GainFromLine, -24, 12), Default: "0"},
 

@@ -3,6 +3,7 @@ package config
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -81,15 +82,25 @@ func (k Key) fromConsole(typed string) ([]string, error) {
 		return k.tidy([]string{typed})
 	}
 	if strings.HasPrefix(typed, "[") && strings.HasSuffix(typed, "]") {
-		if _, isAddress := parseAddress(listItems(typed)[0], 0); !isAddress { // IPv6 has brackets of its own
+		if _, isAddress := parseAddress(listItems(typed, false)[0], 0); !isAddress { // IPv6 has brackets of its own
 			typed = typed[1 : len(typed)-1]
 		}
 	}
-	return k.tidy(listItems(typed))
+	return k.tidy(listItems(typed, k.Numbers))
 }
 
-func listItems(typed string) []string {
-	return strings.FieldsFunc(typed, func(r rune) bool { return strings.ContainsRune(`, "'`, r) })
+var spacedNumber = regexp.MustCompile(`^(0[1-9]\d{7,10}|(\+|00)[1-9]\d{7,14})$`)
+
+// listItems can keep a telephone number whole, though it has spaces.
+func listItems(typed string, numbers bool) (items []string) {
+	for part := range strings.FieldsFuncSeq(typed, func(r rune) bool { return strings.ContainsRune(`,"'`, r) }) {
+		if numbers && spacedNumber.MatchString(closeDigits(part)) {
+			items = append(items, part)
+		} else {
+			items = append(items, strings.FieldsFunc(part, func(r rune) bool { return r == ' ' })...)
+		}
+	}
+	return items
 }
 
 // tidy trims words. Every value passes through it, so none can carry a

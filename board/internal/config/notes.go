@@ -30,6 +30,8 @@ func (d *decoder) findSlips() {
 			d.note(s.Key, "the punctuation is dropped, so it is %q", closeUp(s.value))
 		case (key == "line.user" || key == "line.auth_user") && hyphenated.MatchString(s.value):
 			d.note(s.Key, "it is sent with its hyphens; remove them unless the provider's name for the account has them")
+		case key == "line.alarm_numbers", key == "line.hotline_number", key == "line.directory_number":
+			d.checkLeadingZero(s)
 		case !s.Secret:
 			d.checkPath(s)
 		}
@@ -50,6 +52,17 @@ func (d *decoder) checkPassword(s Setting) {
 	}
 }
 
+// zeroless is a UK number as a spreadsheet leaves it.
+var zeroless = regexp.MustCompile(`^[1-9]\d{9}$`)
+
+func (d *decoder) checkLeadingZero(s Setting) {
+	for number := range strings.SplitSeq(s.value, ", ") {
+		if number = closeDigits(number); zeroless.MatchString(number) && !strings.HasPrefix(number, "141") {
+			d.note(s.Key, "%s may have lost its 0; if so, write %q", number, "0"+number)
+		}
+	}
+}
+
 var shellPath = regexp.MustCompile(`^(~[\w-]*|\$\w+|\$\{\w+\})/`)
 
 // checkPath objects to a path that only a shell could follow. That is just a
@@ -63,8 +76,12 @@ func (d *decoder) checkPath(s Setting) {
 	if table, _, _ := strings.Cut(s.Key, "."); table == "console" || table == "box" || table == lineTable && slices.ContainsFunc(d.config.Lines, sound) {
 		report = d.note
 	}
-	start, _, _ := strings.Cut(s.value, "/")
-	report(s.Key, "only a shell knows what %s stands for; write the whole path, from /", start)
+	report(s.Key, "%s", shellMend(s.value))
+}
+
+func shellMend(path string) string {
+	start, _, _ := strings.Cut(path, "/")
+	return "only a shell knows what " + start + " stands for; write the whole path, from /"
 }
 
 func needsShell(path string) bool {

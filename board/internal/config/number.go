@@ -22,6 +22,14 @@ func closeUp(s string) string {
 	return closeSpaces(s)
 }
 
+// closeDigits is for what can only be a number, so that no punctuation counts.
+func closeDigits(s string) string {
+	if strings.Contains(s, "(0)") {
+		return s
+	}
+	return punctuation.ReplaceAllString(s, "")
+}
+
 func closeSpaces(s string) string {
 	if number := withoutSpaces(s); isDigits(strings.TrimPrefix(number, "+")) {
 		return number

@@ -190,10 +190,12 @@ func parseEmergencyNumber(s string) (string, error) {
 }
 
 func parseAlarmNumber(s string) (string, error) {
-	if s = closeUp(s); !isDigits(s) {
-		return "", fmt.Errorf(`%q is not a number that an alarm can dial; write it as it is dialled, such as "08081570123"`, s)
+	const longest = 19 // a prefix such as 1470, then 00 and a number abroad; less than any two at home
+	number := closeDigits(s)
+	if !isDigits(number) || len(number) > longest {
+		return "", fmt.Errorf(`%q is not a number that an alarm can dial; write each as it is dialled, such as ["08081570123", "01632960123"]`, s)
 	}
-	return s, nil
+	return number, nil
 }
 
 func parseDigit(s string) (byte, error) {

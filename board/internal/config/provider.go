@@ -24,6 +24,9 @@ func keepAliveValue(field *KeepAlive) Value {
 		if *field = (KeepAlive{Auto: strings.EqualFold(words[0], auto)}); field.Auto {
 			return nil
 		}
+		if meant, ok := map[string]string{"true": auto, "on": auto, "yes": auto, "false": off, "no": off}[strings.ToLower(words[0])]; ok {
+			return fmt.Errorf("%q is not a duration; did you mean %q?", words[0], meant)
+		}
 		if err := every.set(words); err != nil {
 			return fmt.Errorf("%w or %q", err, auto)
 		}
@@ -49,7 +52,7 @@ func parsePublicAddress(s string) (PublicAddress, error) {
 }
 
 func parseTrusted(s string) (netip.Prefix, error) {
-	s = withoutSpaces(s)
+	s = strings.NewReplacer(" /", "/", "/ ", "/").Replace(s)
 	if address, err := parseIP(s); err == nil && !address.IsUnspecified() {
 		return netip.PrefixFrom(address.WithZone(""), address.BitLen()), nil
 	}
@@ -87,8 +90,11 @@ func (d *decoder) findDoubtfulAccounts() {
 		}
 	}
 	for _, network := range d.config.SIP.Trusted {
+		const widest = 8 // bits; more likely a slip for 24 or 32
 		if network.Bits() == 0 {
 			d.note("sip.trusted", "%s lets anyone ring the telephone and change its services; name the provider's networks", network)
+		} else if network.Bits() < widest {
+			d.note("sip.trusted", "%s is a large part of the Internet; check the number after the /", network)
 		}
 	}
 }

@@ -2,8 +2,12 @@ package config
 
 import (
 	"crypto/x509"
+	"encoding/asn1"
+	"encoding/base64"
+	"errors"
 	"fmt"
 	"os"
+	"strings"
 )
 
 // TLS is the value of sip.transport that encrypts signalling.
@@ -28,23 +32,53 @@ func readRoots(path string) (*x509.CertPool, error) {
 	if path == "" {
 		return nil, nil
 	}
+	if needsShell(path) {
+		return nil, errors.New(shellMend(path))
+	}
 	if info, err := os.Stat(path); err == nil && (!info.Mode().IsRegular() || info.Size() > maxCAFile) {
 		return nil, fmt.Errorf("%s is not a file of at most 2 MB; %s", path, mend)
 	}
-	text, err := os.ReadFile(path)
+	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, fmt.Errorf("%w; %s", err, mend)
 	}
-	roots := x509.NewCertPool()
-	if roots.AppendCertsFromPEM(text) {
-		return roots, nil
-	}
-	binary, err := x509.ParseCertificate(text) // as authorities often publish their roots
+	certificates, err := x509.ParseCertificates(data) // as authorities often publish their roots
 	if err != nil {
+		certificates, err = certificatesIn(data)
+	}
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w; fetch it again", path, err)
+	case len(certificates) == 0:
 		return nil, fmt.Errorf("%s holds no certificate; %s", path, mend)
 	}
-	roots.AddCert(binary)
+	roots := x509.NewCertPool()
+	for _, c := range certificates {
+		roots.AddCert(c)
+	}
 	return roots, nil
+}
+
+// certificatesIn reads PEM however an editor or a web form has encoded, indented
+// or folded it, which package pem does not. A root that is cut short would be
+// missed only when its proxy was needed, so that is an error. One that is whole
+// but that x509 will not take is passed over, as public bundles have such.
+func certificatesIn(data []byte) (certificates []*x509.Certificate, err error) {
+	text, err := detectEncoding(data).decode(data)
+	if err != nil {
+		text = string(data)
+	}
+	for i, block := range strings.Split(withoutSpaces(text), "-----BEGINCERTIFICATE-----")[1:] {
+		block, _, ended := strings.Cut(block, "-----ENDCERTIFICATE-----")
+		binary, err := base64.StdEncoding.DecodeString(block)
+		if _, cut := asn1.Unmarshal(binary, new(asn1.RawValue)); !ended || err != nil || cut != nil {
+			return nil, fmt.Errorf("certificate %d is damaged or cut short", i+1)
+		}
+		if c, err := x509.ParseCertificate(binary); err == nil {
+			certificates = append(certificates, c)
+		}
+	}
+	return certificates, nil
 }
 
 // parseProxy gives an address with no port that of the transport.

@@ -11,16 +11,31 @@ import (
 )
 
 func TestTheCAFile(t *testing.T) {
-	root, folder := authority.New("Root"), t.TempDir()
-	for name, content := range map[string][]byte{"text": root.PEM(), "binary": root.Leaf.Raw, "key": root.KeyPEM()} {
-		if err := os.WriteFile(filepath.Join(folder, name), content, 0o600); err != nil {
+	root, path := authority.New("Root"), filepath.Join(t.TempDir(), "ca")
+	text := string(root.PEM())
+	for name, c := range map[string]struct{ content, want string }{
+		"text":            {text, ""},
+		"binary":          {string(root.Leaf.Raw), ""},
+		"byte-order mark": {byteOrderMark + text, ""},
+		"UTF-16":          {string(utf16Little.encode(byteOrderMark + text)), ""},
+		"indented":        {" " + strings.ReplaceAll(text, "\n", "\r\n\u00a0 "), ""},
+		"on one line":     {strings.ReplaceAll(text+text, "\n", ""), ""},
+		"with its key":    {"Caf\xe9\n" + string(root.KeyPEM()) + text, ""},
+		"cut short":       {text + text[:200], "certificate 2 is damaged"},
+		"a line lost":     {text[:28+65] + text[28+2*65:], "certificate 1 is damaged"},
+		"only a key":      {string(root.KeyPEM()), "holds no certificate"},
+		"empty":           {"", "holds no certificate"},
+	} {
+		if err := os.WriteFile(path, []byte(c.content), 0o600); err != nil {
 			t.Fatal(err)
 		}
+		if roots, err := readRoots(path); c.want == "" && !roots.Equal(root.Pool()) || c.want != "" && !strings.Contains(fmt.Sprint(err), c.want) {
+			t.Errorf("%s: %v, want %q", name, err, c.want)
+		}
 	}
-	for name, want := range map[string]string{"text": "", "binary": "", "key": "holds no certificate", "absent": "no such file", "": "is not a file"} {
-		roots, err := readRoots(filepath.Join(folder, name))
-		if want == "" && !roots.Equal(root.Pool()) || want != "" && !strings.Contains(fmt.Sprint(err), want) {
-			t.Errorf("%q: %v, want %q", name, err, want)
+	for path, want := range map[string]string{path + "-absent": "no such file", filepath.Dir(path): "is not a file"} {
+		if _, err := readRoots(path); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s: %v, want %q", path, err, want)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -29,6 +30,14 @@ func TestOtherPeoplesWordsLeadToOurs(t *testing.T) {
 		underSIP(`proxies = ["tcp://192.0.2.1"]`):                   `write "192.0.2.1", and set sip.transport = "tcp"`,
 		underSIP(`proxies = ["sip:a.net;lr"]`):                      `write "a.net"` + "\n",
 		with(aDomain, `"sip:me@a.net:5070;transport=tcp"`):          `write "a.net", with sip.proxies = ["a.net:5070"], and set sip.transport = "tcp"`,
+		underSIP(`ca_file = "~/ca.pem"`):                            "only a shell knows what ~ stands for",
+		underSIP(`ca_list_file = "ca.pem"`):                         "did you mean ca_file?",
+		underSIP(`whitelist = "192.0.2.7"`):                         "did you mean trusted?",
+		underSIP(`keepalive = true`):                                `did you mean "auto"?`,
+		underSIP(`trusted = "192.0.2.7, 192.0.2.0/24"`):             `write ["192.0.2.7", "192.0.2.0/24"]`,
+		underSIP(`trusted = ["192.0.2.1 0"]`):                       "is not an address",
+		with("", `alarm_numbers = "0808 157 0123, 01632 960123"`):   `write ["0808 157 0123", "01632 960123"]`,
+		with("", `alarm_numbers = "08081570123 01632960123"`):       "write each as it is dialled",
 		with(aDevice, `"~/line1.sock"`):                             "line.1.device: only a shell knows what ~ stands for",
 		with(aDevice, `"${HOME}/line1.sock"`):                       "only a shell knows what ${HOME} stands for",
 		"announcements = '~pat/voice'\n" + minimal:                  "announcements: only a shell knows what ~pat stands for",
@@ -51,18 +60,21 @@ func TestOtherPeoplesWordsAtTheConsole(t *testing.T) {
 func TestSlipsAreNotedAndTheFileStillOpens(t *testing.T) {
 	const second = "[[line]]\nuser = 'b'\npassword = 'x'\ndriver = 'sim'\ndevice = '~/line2'"
 	for file, want := range map[string]string{
-		minimal:                                   "[]",
-		with(aPassword, `"open sesame"`):          "[]",
-		with(aPassword, `"~/hunter2"`):            "[]",
-		with(aUser, `"1001-201"`):                 "[]",
-		with(aPassword, `"hunter2 "`):             "line.1.password it ends in a space",
-		with(aPassword, `" hunter2"`):             "line.1.password it begins with a space",
-		with(aPassword, `"hunter2\u00a0"`):        "line.1.password it holds a no-break space",
-		with(aUser, `"01632-960001"`):             `line.1.user the punctuation is dropped, so it is "01632960001"`,
-		with(aUser, `"0123-456"`):                 "line.1.user it is sent with its hyphens",
-		with("", `auth_user = "01632-960001"`):    "line.1.auth_user it is sent with its hyphens",
-		with("", "[console]\nsocket = '~/ngata'"): "console.socket only a shell knows",
-		with("", second):                          "line.2.device only a shell knows",
+		minimal:                                            "[]",
+		with(aPassword, `"open sesame"`):                   "[]",
+		with(aPassword, `"~/hunter2"`):                     "[]",
+		with(aUser, `"1001-201"`):                          "[]",
+		with(aPassword, `"hunter2 "`):                      "line.1.password it ends in a space",
+		with(aPassword, `" hunter2"`):                      "line.1.password it begins with a space",
+		with(aPassword, `"hunter2\u00a0"`):                 "line.1.password it holds a no-break space",
+		with(aUser, `"01632-960001"`):                      `line.1.user the punctuation is dropped, so it is "01632960001"`,
+		with(aUser, `"0123-456"`):                          "line.1.user it is sent with its hyphens",
+		with("", `auth_user = "01632-960001"`):             "line.1.auth_user it is sent with its hyphens",
+		with("", "[console]\nsocket = '~/ngata'"):          "console.socket only a shell knows",
+		with("", `alarm_numbers = [8081570123]`):           `may have lost its 0; if so, write "08081570123"`,
+		with("", `hotline_number = "141 960123"`):          "[]",
+		with(aDomain, aDomain+"\ntrusted = '192.0.2.7/2'"): "192.0.0.0/2 is a large part",
+		with("", second):                                   "line.2.device only a shell knows",
 	} {
 		c, err := File{}.parse([]byte(file))
 		if err != nil {
@@ -85,5 +97,23 @@ func TestOnlyAWholeNumberLosesItsPunctuation(t *testing.T) {
 	}
 	if got, _ := parseAuthUser("01632-960001"); got != "01632-960001" {
 		t.Errorf("a name for authentication became %q", got)
+	}
+}
+
+func TestNumbersAsPeopleWriteThem(t *testing.T) {
+	l := load(t, with("", "area_code = '(01632)'\nhotline_number = '*21 960-123#'\nalarm_numbers = ['960-123']")).Lines[0]
+	if got := fmt.Sprintln(l.AreaCode, l.HotlineNumber, l.AlarmNumbers); got != "01632 *21960123# [960123]\n" {
+		t.Errorf("got %s", got)
+	}
+	for typed, want := range map[string]string{
+		"0808 157 0123": "[08081570123]", "0808 157 0123, (01632) 960123": "[08081570123 01632960123]",
+		"08081570123 01632960123": "[08081570123 01632960123]", "200 201": "[200 201]",
+	} {
+		var got []string
+		k := Key{Value: list(&got, parseAlarmNumber), Numbers: true}
+		words, err := k.fromConsole(typed)
+		if err = errors.Join(err, k.Value.set(words)); fmt.Sprint(got) != want {
+			t.Errorf("%q became %v (%v)", typed, got, err)
+		}
 	}
 }

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -50,7 +51,7 @@ func list[T comparable](field *[]T, parse func(string) (T, error)) Value {
 		for _, word := range words {
 			v, err := parse(word)
 			if err != nil {
-				return err
+				return cmp.Or(severalInOne(word, parse), err)
 			}
 			if slices.Contains(*field, v) {
 				return fmt.Errorf("%q is listed twice; remove one", word)
@@ -59,6 +60,19 @@ func list[T comparable](field *[]T, parse func(string) (T, error)) Value {
 		}
 		return nil
 	}}
+}
+
+// severalInOne gives the mend for a list that has been written as one string.
+func severalInOne[T any](word string, parse func(string) (T, error)) error {
+	items := listItems(word, true)
+	bad := func(item string) bool { _, err := parse(item); return err != nil }
+	if len(items) < 2 || slices.ContainsFunc(items, bad) || !strings.ContainsAny(word, ",.") {
+		return nil
+	}
+	for i, item := range items {
+		items[i] = strings.TrimSpace(item)
+	}
+	return fmt.Errorf("%q is several in one; write %s", word, listed.write(items))
 }
 
 // textValue is any string without control characters.
@@ -155,7 +169,7 @@ func durationValue(field *time.Duration, least, most time.Duration) Value {
 // durationOrOff is like [durationValue], but also takes "off" or zero.
 func durationOrOff(field *time.Duration, least, most time.Duration) Value {
 	return scalar(field, quoted, func(s string) (time.Duration, error) {
-		if d, err := time.ParseDuration(s); s == off || err == nil && d == 0 {
+		if d, err := time.ParseDuration(s); strings.EqualFold(s, off) || err == nil && d == 0 {
 			return 0, nil
 		}
 		d, err := parseDuration(s, least, most)
