@@ -66,9 +66,6 @@ func (r *registration) registerFor(expires time.Duration) ua.Request {
 	if e := &r.envelope; r.network.OwnPath { // ND1021 5.3.2.3; ND1620 annex A
 		request.Headers = []message.Header{{Name: "Path", Value: e.Path.LooseRoute(e.Path.Local)}, e.ChargingVector()}
 	}
-	if old := r.nat.contact; r.binding == r.envelope.Path && old != r.user.Contact(r.binding) {
-		request = request.With("Contact", old+";expires=0") // or calls would be offered there too
-	}
 	return request.With("Expires", message.FormatSeconds(expires))
 }
 
