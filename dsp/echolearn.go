@@ -42,6 +42,10 @@ func (l *echoLearner) restart(from *echoPath) {
 	for i, tap := range from {
 		l.fine[i] = int32(tap) << (fineBits - tapBits)
 	}
+	l.doubtAll()
+}
+
+func (l *echoLearner) doubtAll() {
 	for k := range l.doubt {
 		l.doubt[k] = firstDoubt
 	}

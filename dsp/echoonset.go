@@ -42,8 +42,12 @@ func highPitched(f *Frame) bool { return f.tilt() < unity*85/100 }
 // not been proved to have any: both ends began abruptly and together, and
 // nothing since has gone unexplained.
 func (o *onset) presumed(h *hearing) bool {
-	abrupt := h.loudestFar > plainlyLoud && min(h.faintestFar, o.farBefore) < h.loudestFar/256
-	return !o.echoless && (abrupt || o.cancelled) && o.follows(h)
+	return !o.echoless && (o.abrupt(h) || o.cancelled) && o.follows(h)
+}
+
+// abrupt reports whether what was played has just come out of silence.
+func (o *onset) abrupt(h *hearing) bool {
+	return h.loudestFar > plainlyLoud && min(h.faintestFar, o.farBefore) < h.loudestFar/256
 }
 
 // note takes the outcome of each frame.

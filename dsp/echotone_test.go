@@ -9,6 +9,16 @@ import (
 // A new canceller meets a receiving centre's handshake and then an alarm's
 // digits, as on a new box's first call.
 func TestEchoOfTheFirstTonesIsCancelled(t *testing.T) {
+	pair := func(low, high float64, ms int) signal {
+		return sinusoid(low, -16, 0, ms*perMs).plus(sinusoid(high, -16, 0, ms*perMs))
+	}
+	ring := pair(400, 450, 400).then(quiet(200 * perMs))
+	for name, before := range map[string]signal{"at once": nil, "after ringback": pair(350, 440, 600).then(quiet(Rate/2), ring, ring)} {
+		t.Run(name, func(t *testing.T) { firstTones(t, before) })
+	}
+}
+
+func firstTones(t *testing.T, before signal) {
 	const every = 200 * perMs
 	for offset := 0; offset < FrameSize; offset += 7 {
 		rng := seeded(offset)
@@ -16,7 +26,7 @@ func TestEchoOfTheFirstTonesIsCancelled(t *testing.T) {
 		for _, key := range "159D" {
 			tones = append(tones, keying{row: -10, column: -10, on: 50 * perMs}.tone(rng, key))
 		}
-		far := quiet(every + offset)
+		far := before.then(quiet(every + offset))
 		for _, tone := range tones {
 			far = far.then(tone, quiet(every-len(tone)))
 		}
@@ -24,7 +34,7 @@ func TestEchoOfTheFirstTonesIsCancelled(t *testing.T) {
 		got := cancelled(newCanceller(), EchoCancel, far.throughALaw(), line)
 		for i, tone := range tones {
 			// What comes round both hybrids must be too short or too faint for a tone.
-			start, loud := every*(i+1)+offset+portDelay, 0
+			start, loud := len(before)+every*(i+1)+offset+portDelay, 0
 			for at := start; at < start+len(tone)+20*perMs; at += 2 * perMs {
 				if got[at:][:2*perMs].level() > -33 {
 					loud += 2
