@@ -157,7 +157,7 @@ func (c callReport) Print(w io.Writer) {
 // refusals explains the responses that an engineer meets most.
 var refusals = map[int]string{
 	403: "forbidden", 404: "no such number", 408: "no reply", 433: "anonymous calls barred", 480: "unavailable",
-	484: "number incomplete", 486: "busy", 488: "no common codec", 500: "server fault", 503: "congestion", 600: "busy", 603: "declined",
+	484: "number incomplete", 486: "busy", 488: "no common codec or encryption", 500: "server fault", 503: "congestion", 600: "busy", 603: "declined",
 }
 
 func (c callReport) ending() string {

@@ -59,6 +59,7 @@ func (r *Rig) changePublicAddress() {
 }
 
 func TestBehindNATWithNoSettings(t *testing.T) {
+	t.Parallel() // it mostly waits
 	Run(t, func(r *Rig) {
 		_, ngata, alice := r.behindNAT(30*time.Second, Setup{})
 		callBothWays(ngata.Phone, alice)
@@ -73,6 +74,7 @@ func TestBehindNATWithNoSettings(t *testing.T) {
 }
 
 func TestBehindANATThatForgetsAndMoves(t *testing.T) {
+	t.Parallel() // it mostly waits
 	Run(t, func(r *Rig) {
 		proxy, ngata, alice := r.behindNAT(natTimeout, Setup{SIP: briskKeepAlives})
 		time.Sleep(2 * natTimeout)
@@ -101,6 +103,7 @@ func TestBehindANATThatForgetsAndMoves(t *testing.T) {
 
 // The router drops the old connection's packets without a reset.
 func TestAnEmergencyCallOutlivesAForgottenConnection(t *testing.T) {
+	t.Parallel() // it mostly waits
 	Run(t, func(r *Rig) {
 		r.Patience = 25 * time.Second // less than a request's own time-out
 		proxy, ngata, _ := r.behindNAT(natTimeout, Setup{SIP: "transport = \"tcp\"\nkeepalive = \"off\"\n"})
