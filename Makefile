@@ -135,9 +135,11 @@ big-endian:
 	GOARCH=mips GOMIPS=hardfloat go test -exec qemu-mips -timeout 60m $(TESTFLAGS) ./dsp/... ./internal/pair
 
 bench:
-	$(call need,gcc,gcc libspandsp-dev libspeexdsp-dev baresip-core iproute2)
+	$(call need,gcc,gcc libspandsp-dev libtiff-dev libspeexdsp-dev baresip-core iproute2)
+	$(call need,minimodem,minimodem)
 	$(call need,qemu-arm,qemu-user)
 	go test -tags bench -count=1 -p 1 -timeout 60m -v $(TESTFLAGS) ./internal/lab/benchmark/...
+	go test -tags bench -count=1 -p 1 -timeout 60m -v -run 'Machines|Matrix' $(TESTFLAGS) ./internal/lab/machine ./board/internal/audio
 	go test $(GCFLAGS) -run Allocat ./dsp ./slic/... ./sip/media/... ./board/internal/audio ./internal/host
 
 CALLS ?= 100000

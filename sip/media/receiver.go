@@ -87,10 +87,7 @@ func (r *receiver) take(d *host.Datagram, session *Session) {
 	}
 	r.arrived = d.Arrived
 	h := &r.header
-	blocks := append(r.blocks[:0], redundancy.Block{Type: h.PayloadType, Timestamp: h.Timestamp, Data: payload})
-	if session.Redundancy > 0 && h.PayloadType == session.ReceiveRedundantType {
-		blocks = redundancy.Split(&r.blocks, h.Timestamp, payload)
-	}
+	blocks := r.split(payload, session)
 	if len(blocks) == 0 || !session.plays(blocks[len(blocks)-1].Type) {
 		r.ignore(payload)
 		return
@@ -108,44 +105,6 @@ func (r *receiver) take(d *host.Datagram, session *Session) {
 			r.recovered--
 		}
 	}
-}
-
-// put takes a packet's blocks, and returns the fate of the last, its primary.
-func (r *receiver) put(blocks []redundancy.Block, session *Session, arrived time.Time) jitter.Fate {
-	cover, last := 0, len(blocks)-1
-	for i, b := range blocks {
-		if session.isEvent(b.Type) {
-			if report, ok := event.Parse(b.Timestamp, b.Data); ok {
-				r.events.Put(report)
-			}
-		} else if _, isSound := session.codecOf(b.Type); isSound && i < last {
-			cover += len(b.Data)
-		}
-	}
-	fate := jitter.Queued
-	// An empty packet only keeps a NAT open.
-	if b := blocks[last]; !session.isEvent(b.Type) && len(b.Data) > 0 {
-		r.buffer.Cover(cover)
-		if fate = r.buffer.Put(b.Timestamp, r.decode(b, session)); fate != jitter.Duplicate {
-			r.Time(b.Timestamp, arrived)
-		}
-		r.packetTime = sampleTime * time.Duration(len(b.Data))
-	}
-	for _, b := range blocks[:last] {
-		if session.plays(b.Type) && !session.isEvent(b.Type) && len(b.Data) > 0 &&
-			r.buffer.Lacks(b.Timestamp, len(b.Data)) && r.buffer.Recover(b.Timestamp, r.decode(b, session)) {
-			r.recovered++
-		}
-	}
-	return fate
-}
-
-// decode returns a block's samples, which are valid until the next call.
-func (r *receiver) decode(b redundancy.Block, session *Session) []int16 {
-	codec, _ := session.codecOf(b.Type)
-	samples := r.decoded[:len(b.Data)]
-	codec.decode(samples, b.Data)
-	return samples
 }
 
 // parse fills r.header and returns the payload. Lengths are checked here, and

@@ -12,15 +12,15 @@ import (
 
 const redundantType = 96
 
-func redundant(packetTime time.Duration) media.Session {
+func redundant(milliseconds int) media.Session {
 	s := agreed(farAddress)
-	s.PacketTime, s.Redundancy = packetTime*time.Millisecond, 2
+	s.PacketTime, s.Redundancy = time.Duration(milliseconds)*time.Millisecond, 2
 	s.SendRedundantType, s.ReceiveRedundantType = redundantType, redundantType
 	return s
 }
 
 func TestRedundancyIsSentOnlyForMachines(t *testing.T) {
-	for packetTime, headers := range map[time.Duration]string{
+	for packetTime, headers := range map[int]string{
 		10: "\x88\x02\x80\x50\x88\x01\x40\x50\x08",
 		20: "\x88\x05\x00\xa0\x88\x02\x80\xa0\x08",
 		60: "\x88\x07\x81\xe0\x08", // a second level would not fit in an Ethernet frame

@@ -22,7 +22,7 @@ import (
 // A path is two lines that have just started, and the network between them.
 type path struct {
 	jitter            time.Duration
-	ppm               time.Duration
+	ppm               int
 	loss              float64
 	redundancy        uint8
 	alarmMode, events bool
@@ -49,7 +49,7 @@ func (p path) connect(t *testing.T, random *rand.Rand, call machine.Call, longes
 	for end, address := range addresses {
 		l := &line{mu: &mu, end: machine.End(end), period: dsp.FrameTime, hybrid: pair.NewHybrid(12), late: silence(random.IntN(dsp.FrameSize))}
 		if end == fast {
-			l.period -= dsp.FrameTime * p.ppm / 1e6
+			l.period -= dsp.FrameTime / 1e6 * time.Duration(p.ppm)
 		}
 		stream, err := media.NewPool(network.Host(address.String()), media.PoolOptions{First: 16384, Last: 16385}).Open(address)
 		if err != nil {
