@@ -14,12 +14,18 @@ import (
 // pollBatch is the most datagrams that one system call fetches.
 const pollBatch = 8
 
+// idlePolls is how many may find nothing before the interface is looked at, in
+// case it has been made anew.
+const idlePolls = 50
+
 // mediaConn keeps its socket out of Go's poller, so that a packet wakes no
 // thread. Its system calls cannot sleep, so they are made raw, which spares
 // the scheduler's monitor a wake-up too.
 type mediaConn struct {
 	mu     sync.Mutex // held over one system call, so that Close cannot free the descriptor under it
 	s      udpSocket
+	tether tether
+	idle   int // polls in a row that have found nothing
 	closed bool
 
 	// What the kernel reads and writes lives here so that no call allocates.
@@ -42,18 +48,20 @@ type slot struct {
 }
 
 func (system) ListenMedia(b Binding) (MediaConn, error) {
+	c := &mediaConn{}
 	s, err := openUDP(b, func(s socket) error {
 		// The first form lasts beyond 2038 on 32-bit machines, but needs Linux
 		// 5.1. With neither, a packet arrives when it is polled.
 		if s.set(unix.SOL_SOCKET, unix.SO_TIMESTAMPNS_NEW, 1) != nil {
 			_ = s.set(unix.SOL_SOCKET, unix.SO_TIMESTAMPNS_OLD, 1)
 		}
-		return s.bindInterface(b.Interface)
+		return c.tether.tie(s, b.Interface)
 	})
 	if err != nil {
 		return nil, err
 	}
-	return &mediaConn{s: s}, nil
+	c.s = s
+	return c, nil
 }
 
 func (c *mediaConn) Poll(into []Datagram) int {
@@ -79,8 +87,12 @@ func (c *mediaConn) receive(into []Datagram) int {
 	n, _, errno := unix.RawSyscall6(unix.SYS_RECVMMSG, uintptr(c.s.socket),
 		uintptr(unsafe.Pointer(&c.headers)), uintptr(len(into)), unix.MSG_DONTWAIT, 0, 0)
 	if errno != 0 {
+		if c.idle++; c.idle%idlePolls == 0 {
+			_ = c.tether.follow(c.s.socket) // it may still be missing
+		}
 		return 0
 	}
+	c.idle = 0
 	now := time.Now()
 	for i := range into[:n] {
 		into[i] = Datagram{
@@ -109,6 +121,11 @@ func (c *mediaConn) WriteTo(p []byte, to netip.AddrPort) error {
 	if c.closed {
 		return net.ErrClosed
 	}
+	if c.tether.loose() {
+		if err := c.tether.follow(c.s.socket); err != nil {
+			return err
+		}
+	}
 	size := c.to.set(unmap(to), c.s.ipv6)
 	if size == 0 {
 		return unix.EAFNOSUPPORT
@@ -117,6 +134,7 @@ func (c *mediaConn) WriteTo(p []byte, to netip.AddrPort) error {
 		uintptr(unsafe.Pointer(unsafe.SliceData(p))), uintptr(len(p)), unix.MSG_DONTWAIT,
 		uintptr(unsafe.Pointer(&c.to)), size)
 	if errno != 0 {
+		_ = c.tether.follow(c.s.socket) // for the next datagram
 		return errno
 	}
 	return nil

@@ -5,7 +5,6 @@ import (
 	"net"
 	"net/netip"
 	"os"
-	"sync/atomic"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -15,25 +14,17 @@ import (
 // one write fail in place of sending.
 const writeTries = 8
 
-// signallingConn lasts as long as the adapter, so it can be opened before its
-// address or interface exists, and follows an interface that is made anew, as
-// PPP and VLAN interfaces are.
+// signallingConn lasts as long as the adapter, whatever becomes of its interface.
 type signallingConn struct {
-	udp   *net.UDPConn
-	iface string
-	bound atomic.Uint32 // the index that iface had when the socket was last bound to it
+	udp    *net.UDPConn
+	tether tether
 
 	troubled bool // the reader has yet to find the queue of errors empty
 }
 
 func (system) ListenSignalling(b Binding) (SignallingConn, error) {
-	c := &signallingConn{iface: b.Interface}
-	s, err := openUDP(b, func(s socket) error {
-		if err := c.followInterface(s); err != nil && !errors.Is(err, unix.ENODEV) {
-			return err
-		}
-		return s.set(unix.IPPROTO_IP, unix.IP_FREEBIND, 1)
-	})
+	c := &signallingConn{}
+	s, err := openUDP(b, func(s socket) error { return c.tether.tie(s, b.Interface) })
 	if err != nil {
 		return nil, err
 	}
@@ -45,18 +36,6 @@ func (system) ListenSignalling(b Binding) (SignallingConn, error) {
 	}
 	c.udp = conn.(*net.UDPConn)
 	return c, nil
-}
-
-func (c *signallingConn) followInterface(s socket) error {
-	index, err := s.interfaceIndex(c.iface)
-	if err != nil || index == c.bound.Load() {
-		return err
-	}
-	if err := s.bindInterface(c.iface); err != nil {
-		return err
-	}
-	c.bound.Store(index)
-	return nil
 }
 
 func (c *signallingConn) ReadFrom(p []byte) (int, netip.AddrPort, error) {
@@ -93,7 +72,7 @@ func (c *signallingConn) WriteTo(p []byte, to netip.AddrPort) error {
 	if err != nil {
 		return err
 	}
-	if err := control(raw, c.followInterface); err != nil {
+	if err := control(raw, c.tether.follow); err != nil {
 		return err
 	}
 	for range writeTries {

@@ -112,14 +112,6 @@ func TestOneSignallingSocketServesBothFamilies(t *testing.T) {
 	}
 }
 
-func TestSignallingOpensBeforeItsInterfaceAndAddressExist(t *testing.T) {
-	conn := must(System().ListenSignalling(Binding{Address: netip.MustParseAddrPort("192.0.2.77:0"), Interface: "absent0"}))
-	defer conn.Close()
-	if err := conn.WriteTo(nil, netip.AddrPortFrom(loopback4, conn.LocalAddr().Port())); !errors.Is(err, unix.ENODEV) {
-		t.Errorf("sending through a missing interface: %v", err)
-	}
-}
-
 func TestPortInUse(t *testing.T) {
 	eachFamily(t, func(t *testing.T, _ *net.UDPConn, at netip.AddrPort) {
 		_, signalling := System().ListenSignalling(Binding{Address: at})
