@@ -1,6 +1,7 @@
 package access
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"time"
@@ -39,14 +40,25 @@ func (n *natState) stop() {
 }
 
 // keepAlivePeriod is zero for none.
-func (r *registration) keepAlivePeriod() time.Duration {
+func (n *Network) keepAlivePeriod(p ua.Path) time.Duration {
 	switch {
-	case !r.bound():
+	case !p.Exists():
 		return 0
-	case r.network.AutoKeepAlive && r.core.BehindNAT(r.binding):
+	case n.AutoKeepAlive && n.core.BehindNAT(p):
 		return natKeepAlive
 	}
-	return r.network.KeepAlive
+	return n.KeepAlive
+}
+
+// KeepOpen holds a NAT's mapping open for a call's path, unless a binding does
+// so, and returns when to do it again.
+func (l *Line) KeepOpen(p ua.Path) time.Duration {
+	n := l.network
+	period := n.keepAlivePeriod(p)
+	if period > 0 && n.core.BehindNAT(p) && !n.Uses(p.Hop()) {
+		n.ping(p.Hop())
+	}
+	return cmp.Or(period, natKeepAlive)
 }
 
 func (r *registration) startKeepAlive() {
@@ -57,7 +69,7 @@ func (r *registration) startKeepAlive() {
 // keepAliveLater holds a NAT's mapping open. A ping is not answered over UDP, so
 // with every second one goes a request, whose response shows the mapping.
 func (r *registration) keepAliveLater() {
-	n, period := &r.nat, r.keepAlivePeriod()
+	n, period := &r.nat, r.network.keepAlivePeriod(r.binding)
 	if period == 0 {
 		return
 	}

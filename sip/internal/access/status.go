@@ -84,7 +84,7 @@ func (l *Line) Status() LineStatus {
 	if seen := r.core.Seen(r.binding); seen != r.binding.Local {
 		s.Public = seen
 	}
-	s.KeepAlive = r.keepAlivePeriod()
+	s.KeepAlive = r.network.keepAlivePeriod(r.binding)
 	if r.next.Running() {
 		s.Next = max(r.nextAt.Sub(now), 0)
 	}

@@ -44,11 +44,7 @@ const (
 // A Way is a proxy that there is a route to, and our end of it.
 type Way struct {
 	Proxy, Local netip.AddrPort
-	Public       netip.AddrPort // how the proxy sees us, if it has said
-}
-
-func (w Way) movedFrom(was Way) bool {
-	return w.Local != was.Local || w.Public != was.Public && was.Public.IsValid()
+	Remapped     bool // a NAT has moved us since the latest INVITE by it was last responded to
 }
 
 // A Step is something to do at a proxy.
@@ -127,7 +123,7 @@ func (m *Machine) Tick() time.Duration { return m.tick }
 func (m *Machine) SetWays(ways []Way) {
 	leads := make([]*lead, len(ways))
 	for i, w := range ways {
-		if leads[i] = m.lead(w.Proxy); leads[i] == nil || w.movedFrom(leads[i].Way) {
+		if leads[i] = m.lead(w.Proxy); leads[i] == nil || leads[i].cutOffBy(w) {
 			leads[i] = &lead{}
 		}
 		leads[i].Way = w
@@ -143,7 +139,7 @@ func (m *Machine) Heard(now time.Time, proxy netip.AddrPort, status int) {
 		return
 	}
 	l.state, l.repeat, l.alive, l.asked = max(l.state, trying), now.Add(repeatAfter), now, false
-	if l.state == ringing && status > 100 {
+	if l.state == ringing && status/10 == 18 {
 		l.hopeful = now
 	}
 }
@@ -263,6 +259,9 @@ func (l *lead) review(now time.Time) Action {
 	}
 	return Wait
 }
+
+// cutOffBy reports whether what has come of the lead no longer holds, now that its way is w.
+func (l *lead) cutOffBy(w Way) bool { return w.Local != l.Local || w.Remapped && l.state != idle }
 
 func (l *lead) noteSilence() {
 	if l.state == silent && l.suspect {

@@ -224,6 +224,7 @@ func (a *attempt) answered(res *message.Message) {
 	c.tell(Listener.Answered)
 	d.beginCharging(res)
 	c.watchMedia()
+	c.keepFlowOpen()
 	d.relocate()
 	c.nextChange()
 }

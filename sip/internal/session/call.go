@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/nga-t/ngata/internal/loop"
 	"github.com/nga-t/ngata/sip/internal/content"
 	"github.com/nga-t/ngata/sip/internal/offer"
 	"github.com/nga-t/ngata/sip/internal/ua"
@@ -20,13 +21,14 @@ type Call struct {
 	hungUp     bool // events that are already on their way are dropped
 	releaseDue bool // the line awaits Released
 
-	out      *outgoing // while calling
-	in       *incoming // while offered
-	dialog   *dialog   // of an outgoing call, once established
-	changes  changes
-	watch    mediaWatch
-	leniency leniency
-	series   *ua.Envelope // of the latest INVITE that we sent to begin it
+	out       *outgoing // while calling
+	in        *incoming // while offered
+	dialog    *dialog   // of an outgoing call, once established
+	changes   changes
+	watch     mediaWatch
+	keepAlive *loop.Timer
+	leniency  leniency
+	series    *ua.Envelope // of the latest INVITE that we sent to begin it
 }
 
 // A setting is what a call and its dialogs work within.
@@ -113,6 +115,7 @@ func (c *Call) release() {
 	case established:
 		c.changes.stop()
 		c.watch.stop()
+		c.keepAlive.Stop()
 		c.dialog.bye()
 	case over:
 		return

@@ -119,11 +119,10 @@ func (d *dialog) requestTo(p purpose) ua.Request {
 // restartChange has the request in hand sent anew, as its response has gone to
 // our old address.
 func (c *Call) restartChange() {
-	if q := &c.changes; q.exchange != nil {
-		q.timer.Stop()
-		q.exchange.Abandon()
-		q.exchange, q.answer, q.crossed, c.dialog.turn = nil, nil, false, nobody
-	}
+	q := &c.changes
+	q.timer.Stop()
+	q.exchange.Abandon()
+	q.exchange, q.answer, q.crossed, c.dialog.turn = nil, nil, false, nobody
 }
 
 func (c *Call) changeAnswered(x *ua.Exchange, res *message.Message) {

@@ -69,11 +69,11 @@ func (p *pursuit) advance() {
 }
 
 func (p *pursuit) survey() {
-	c := p.out.call
-	p.ways = c.line.access.Ways()
+	p.ways = p.out.call.line.access.Ways()
 	ways := make([]emergency.Way, len(p.ways))
 	for i, w := range p.ways {
-		ways[i] = emergency.Way{Proxy: w.Proxy, Local: w.Local, Public: c.core.Seen(w.Path)}
+		a := p.latest[w.Proxy]
+		ways[i] = emergency.Way{Proxy: w.Proxy, Local: w.Local, Remapped: a != nil && a.exchange.Remapped()}
 	}
 	p.machine.SetWays(ways)
 }

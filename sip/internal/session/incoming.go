@@ -145,6 +145,7 @@ func (c *Call) Answer() {
 	c.sessionChanged(d)
 	d.accept(in.invite, description)
 	c.watchMedia()
+	c.keepFlowOpen()
 	if moved && description == nil {
 		c.change(moving)
 	}

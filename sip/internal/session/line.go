@@ -15,6 +15,8 @@ type Access interface {
 	Ways() []ua.Way
 	// Watch returns the means for a request sent now to say that its path has failed.
 	Watch() func(p ua.Path, status int)
+	// KeepOpen sends a keep-alive by a path if it needs one, and returns when to ask again.
+	KeepOpen(ua.Path) time.Duration
 	// Insist registers by a path now, whatever its wait period, and Rediscover
 	// asks DNS for the proxies again. They are for emergency calls.
 	Insist(ua.Path)
@@ -71,6 +73,11 @@ func (l *Line) Relocate() {
 		case offered:
 			c.in.relocate()
 		case over:
+		}
+	}
+	for _, d := range l.board.dialogs {
+		if d.line == l && d.state == leaving { // its call is over
+			d.relocate()
 		}
 	}
 }

@@ -29,6 +29,10 @@ func (e ends) lost(now ends) bool {
 	return e.local != now.local || e.seen != now.seen && e.seen.IsValid() && now.seen.IsValid()
 }
 
+// stranded reports the same of the responses to a request. One of them may be
+// what has shown the change, and then the rest are on their way.
+func stranded(x *ua.Exchange, now ua.Path) bool { return x.Path.Local != now.Local || x.Remapped() }
+
 // forMedia is the address for SDP, if it is not our own.
 func (e ends) forMedia() netip.AddrPort {
 	if e.advertised.Addr() == e.local.Addr() {
@@ -44,7 +48,7 @@ func (o *outgoing) relocate() {
 		return
 	}
 	c, a := o.call, o.latest
-	if now, err := c.core.PathTo(a.way.Proxy); err != nil || a.ends.lost(c.endsOf(now)) {
+	if now, err := c.core.PathTo(a.way.Proxy); err != nil || stranded(a.exchange, now) {
 		c.end(Unreachable, 0)
 	}
 }
@@ -70,11 +74,15 @@ func (d *dialog) relocate() {
 	if !d.updatePath() {
 		return
 	}
+	if d.unacked != nil && was.lost(d.ends) {
+		d.unacked.stranded, d.turn = true, nobody
+	}
+	if d.state == leaving {
+		d.bye()
+		return
+	}
 	c := d.call
-	if was.lost(d.ends) {
-		if d.unacked != nil {
-			d.unacked.stranded, d.turn = true, nobody
-		}
+	if x := c.changes.exchange; x != nil && stranded(x, d.Path) {
 		c.restartChange()
 	}
 	c.changes.movePause = 0
@@ -104,6 +112,12 @@ func (c *Call) moveRefused(res *message.Message) {
 		q.moveAgain.Stop()
 		q.moveAgain = c.core.Loop.After(max(q.movePause, min(asked, lastMovePause)), func() { c.change(moving) })
 	}
+}
+
+// keepFlowOpen lets the far end's requests through a NAT, though the line may be
+// registered with another proxy than the call's, or with none.
+func (c *Call) keepFlowOpen() {
+	c.keepAlive = c.core.Loop.After(c.line.access.KeepOpen(c.dialog.Path), c.keepFlowOpen)
 }
 
 // detour takes the dialog from a proxy that has not responded to the one that

@@ -1,6 +1,8 @@
 package ua
 
 import (
+	"net/netip"
+
 	"github.com/nga-t/ngata/sip/internal/auth"
 	"github.com/nga-t/ngata/sip/internal/message"
 	"github.com/nga-t/ngata/sip/internal/transaction"
@@ -25,6 +27,7 @@ type Exchange struct {
 	tx       *transaction.Client
 	acks     map[string][]byte // for each 2xx to an INVITE, by To tag
 	renewals int               // of the agreement on mediasec
+	seen     netip.AddrPort    // where the proxy will send the next response, if it has said
 	finished bool
 }
 
@@ -59,6 +62,7 @@ func (x *Exchange) transmitAs(renewal bool) {
 	x.Sent = x.build(x.request, *x.Sequence)
 	x.secure(x.Sent, renewal)
 	x.keys.Sign(&x.attempt, x.Sent)
+	x.seen = x.user.core.Seen(x.Path)
 	x.tx = x.user.core.Transactions.Request(x.Sent, x.Path.Hop(), x.receive)
 }
 
@@ -72,6 +76,7 @@ func (x *Exchange) receive(res *message.Message) {
 		return
 	}
 	x.user.core.notice(x.Path, res)
+	x.seen = x.user.core.Seen(x.Path)
 	switch silent := res.Status == 0 && !x.Heard(); {
 	case res.Status == 401, res.Status == 407:
 		if !x.Unwanted && x.keys.Challenged(&x.attempt, res) {
@@ -123,6 +128,13 @@ func (x *Exchange) finish() {
 
 // Heard reports whether the latest request has had any response.
 func (x *Exchange) Heard() bool { return x.tx.Heard() }
+
+// Remapped reports whether a NAT has moved us since the request left or was last
+// responded to, so that its responses no longer arrive.
+func (x *Exchange) Remapped() bool {
+	now := x.user.core.Seen(x.Path)
+	return x.seen != now && x.seen.IsValid() && now.IsValid()
+}
 
 // Repeat sends the latest request once more, if it has no final response.
 func (x *Exchange) Repeat() { x.tx.Repeat() }
