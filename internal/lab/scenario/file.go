@@ -1,5 +1,5 @@
 // Package scenario reads scenario files and runs them against the whole
-// adapter in virtual time. docs/bench.md describes the language.
+// adapter in virtual time. docs/scenarios.md describes the language.
 //
 // Each family of verbs has a file, verbs_*.go, that calls define from an init
 // function. The package may import the rest of the bench.
