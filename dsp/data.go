@@ -62,6 +62,12 @@ func (d *DataDetector) Reset() { *d = DataDetector{} }
 // Machine returns the machine that is on the call: none while the mode is Voice.
 func (d *DataDetector) Machine() Machine { return d.machine }
 
+// TakesTurns reports whether the call suits [EchoTakeTurns]: it is an alarm's, or
+// what may be an alarm's handshake is passing.
+func (d *DataDetector) TakesTurns() bool {
+	return d.machine == Alarm || d.machine == NoMachine && (d.sides[0].handshake.begun() || d.sides[1].handshake.begun())
+}
+
 // Process listens to the next frame in each direction.
 func (d *DataDetector) Process(fromLine, toLine *Frame) DataMode {
 	for i, f := range [...]*Frame{fromLine, toLine} {

@@ -113,6 +113,12 @@ func (t *flagTracker) listen(sound *timbre) dataSign {
 // The tones of an alarm receiver's handshake, within 3 % (SIA DC-05).
 var handshakeLow, handshakeHigh = between(1350, 1450), between(2220, 2380)
 
+const (
+	mostOfTone = 6 // frames
+	// The frames back to each part of a handshake, from near its end.
+	sinceSecond, sincePause, sinceFirst = 1<<11 - 1, 1<<14 - 1, 1<<34 - 1
+)
+
 // A handshakeTracker finds 100 ms each of 1400 Hz, silence and 2300 Hz. It
 // counts frames, so that a lost packet does not hide it.
 type handshakeTracker struct {
@@ -128,10 +134,17 @@ func (t *handshakeTracker) listen(sound *timbre) dataSign {
 		return dataSign{}
 	}
 	t.high++
-	const second, pause, first = 1<<11 - 1, 1<<14 - 1, 1<<34 - 1 // the frames back to each
-	const most, stray = 6, 2                                     // frames of a tone; and of its echo in the pause
-	if bits.OnesCount64(t.high&second) < most || bits.OnesCount64(t.low&pause) > stray || bits.OnesCount64(t.low&first&^pause) < most {
+	const stray = 2 // frames of the first tone's echo
+	if bits.OnesCount64(t.high&sinceSecond) < mostOfTone ||
+		bits.OnesCount64(t.low&sincePause) > stray || bits.OnesCount64(t.low&sinceFirst&^sincePause) < mostOfTone {
 		return dataSign{}
 	}
 	return dataSign{machine: Alarm}
+}
+
+// begun reports whether the first tone may be sounding, or has just been heard.
+func (t *handshakeTracker) begun() bool {
+	const echoing, tooLong = 1<<3 - 1, 15
+	frames := bits.OnesCount64(t.low & sinceFirst)
+	return (t.low&echoing != 0 || frames >= mostOfTone) && frames < tooLong
 }

@@ -62,13 +62,11 @@ func TestAHandshakeKeepsKeysInBandAndGainsAsTheyWere(t *testing.T) {
 }
 
 // A new echo is the worst that a canceller meets: it lets all of it through.
-func TestAPanelHearsNoEchoOfItsKeys(t *testing.T) {
+func TestAlarmsHearNoEchoOfHandshakeOrKeys(t *testing.T) {
 	lifted(t, defaults, func(r *rig) {
 		far := r.call()
-		r.user.say(handshake())
-		r.run(600 * ms)
-		r.echo, far.heard = 0.25, nil
-		far.say(alarmReport())
+		r.echo = 0.25
+		far.say(silence(30), handshake(), alarmReport())
 		r.finish()
 		for step := range slices.Chunk(far.heard, 10*ms) {
 			if level(step) > -50 {

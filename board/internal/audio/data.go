@@ -21,8 +21,8 @@ func (l *Loop) echoMode() dsp.EchoMode {
 	switch {
 	case l.mode == dsp.DataWithReversals, l.mute.clicking(): // an open loop has another echo, not to be learnt
 		return dsp.EchoBypass
-	case l.detector.Machine() == dsp.Alarm:
-		// A panel can take 15 ms of its own keys' echo for a kiss-off that is too short.
+	case l.detector.TakesTurns():
+		// To a panel, 15 ms of faint echo spoils a handshake or is a bad kiss-off.
 		return dsp.EchoTakeTurns
 	case l.transparent():
 		return dsp.EchoCancel
