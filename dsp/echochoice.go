@@ -33,12 +33,7 @@ func (e *EchoCanceller) cancel(h *hearing) bool {
 	candidate := e.trial.leaves(h, &e.learner.path, rest.energy)
 	unseen, trusted := rest.energy, e.found || e.onset.presumed(h)
 	if trusted && e.onset.hurried(h, rest.energy) {
-		// The edges of earlier tones, such as ringback's, touch every frequency,
-		// and leave the learner sure of more than it knows.
-		if e.onset.abrupt(h) {
-			e.learner.doubtAll()
-		}
-		e.learner.study(&rest, h, e.unease())
+		e.learner.study(&rest, h, e.unease(), e.onset.abrupt(h))
 	} else {
 		e.learner.learn(&rest, h, e.unease(), 0)
 	}

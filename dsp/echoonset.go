@@ -2,7 +2,7 @@ package dsp
 
 const (
 	hastyFrames = 3 // the echo of a tone's start is over within these
-	hastySteps  = 4 // of the learner, on one such frame
+	hastySteps  = 5 // of the learner, on one such frame
 
 	// A sound that has just begun fills little of the far end's window, so its
 	// echo seems stronger than it is.
@@ -47,7 +47,7 @@ func (o *onset) presumed(h *hearing) bool {
 
 // abrupt reports whether what was played has just come out of silence.
 func (o *onset) abrupt(h *hearing) bool {
-	return h.loudestFar > plainlyLoud && min(h.faintestFar, o.farBefore) < h.loudestFar/256
+	return h.loudestFar > faintestTone && min(h.faintestFar, o.farBefore) < h.loudestFar/256
 }
 
 // note takes the outcome of each frame.
@@ -61,7 +61,7 @@ func (o *onset) note(h *hearing) {
 	if h.faintestFar > plainlyLoud && h.near.energy < h.faintestFar/1024 {
 		o.echoless = true
 	}
-	if h.loudestFar < plainlyLoud {
+	if h.loudestFar < faintestTone {
 		o.hasty = 0
 	}
 }
@@ -84,8 +84,13 @@ func (o *onset) hurried(h *hearing, left int64) bool {
 func explained(left, heard int64) bool { return left < heard/64+nearFloor }
 
 // study learns from one frame again and again, and updates what is left of it.
-func (l *echoLearner) study(rest *residue, h *hearing, unease logarithm) {
+// A new tone finds it in full doubt: the edges of earlier ones, such as
+// ringback's, touch every frequency and leave it sure of more than it knows.
+func (l *echoLearner) study(rest *residue, h *hearing, unease logarithm, newTone bool) {
 	for range hastySteps {
+		if newTone {
+			l.doubtAll()
+		}
 		before := rest.energy
 		l.learn(rest, h, unease, onsetReturned)
 		if l.path.cancel(rest, h); explained(rest.energy, h.near.energy) || rest.energy > before-before/8 {
