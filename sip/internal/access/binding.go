@@ -1,7 +1,6 @@
 package access
 
 import (
-	"cmp"
 	"maps"
 	"net/netip"
 	"time"
@@ -14,9 +13,6 @@ import (
 // A binding longer than twice this is refreshed this long before it expires,
 // and any other at half time (TS 24.229 5.1.1.4.1).
 const refreshMargin = 600 * time.Second
-
-// rescueMargin is the time kept for renewing a binding, after a visit to another proxy.
-const rescueMargin = 8 * time.Second
 
 // begin sends an initial REGISTER (ND1033 8.1).
 func (r *registration) begin(p ua.Path) {
@@ -42,6 +38,7 @@ func (r *registration) newEnvelope(p ua.Path) ua.Envelope {
 
 func (r *registration) refresh() { r.register(true) }
 
+// register sends a REGISTER, and once more after a 423 if it may ask for longer.
 func (r *registration) register(mayLengthen bool) {
 	asked := max(r.network.Expires, r.minExpires, r.network.ShortestGrant)
 	r.exchange = r.envelope.Ask(r.registerFor(asked), func(res *message.Message) {
@@ -82,6 +79,7 @@ func failureOf(res *message.Message) Failure {
 	return f
 }
 
+// failed takes the refusal of a REGISTER, or with status zero the lack of a response.
 func (r *registration) failed(res *message.Message, f Failure) {
 	now := time.Now()
 	r.network.Counts.RegistrationFailures++
@@ -101,47 +99,7 @@ func (r *registration) failed(res *message.Message, f Failure) {
 	r.follow(step)
 }
 
-// granted finds the life of our own binding among those that a 200 lists
-// (RFC 3261 10.2.4). Where a proxy has rewritten our Contact beyond
-// recognition, the shortest is the safe one.
-func (r *registration) granted(res *message.Message, asked time.Duration) time.Duration {
-	var given, ours, anyones time.Duration // of the Contact as we gave it; the shortest of our user's, and of all
-	here, seen := r.core.Advertised(r.envelope.Path), r.core.Seen(r.envelope.Path)
-	for _, contact := range res.Addresses("Contact") {
-		life, ok := message.ParseSeconds(contact.Params["expires"])
-		ourUser := contact.URI.User == r.account.User
-		if ok && ourUser && ua.Names(contact.URI, here) {
-			given = life
-			if here == seen || !seen.IsValid() {
-				return life
-			}
-		}
-		if ok && ourUser && isAt(contact, seen) {
-			return life
-		}
-		if anyones = shorter(anyones, life); ourUser {
-			ours = shorter(ours, life)
-		}
-	}
-	if given > 0 {
-		return given
-	}
-	if life, ok := res.Seconds("Expires"); ok {
-		return min(life, cmp.Or(ours, life))
-	}
-	return cmp.Or(ours, anyones, asked)
-}
-
-// isAt reports whether a binding leads to where a NAT has put us. A registrar
-// rewrites the Contact to say so, or notes it in a parameter.
-func isAt(contact message.Address, seen netip.AddrPort) bool {
-	received, _ := message.ParseURI(contact.Params["received"])
-	return seen.IsValid() && (ua.Names(contact.URI, seen) || ua.Names(received, seen))
-}
-
-// shorter takes zero for no time given.
-func shorter(a, b time.Duration) time.Duration { return min(cmp.Or(a, b), cmp.Or(b, a)) }
-
+// accepted takes a binding, and plans its refresh.
 func (r *registration) accepted(sent, res *message.Message, life time.Duration) {
 	if life == 0 {
 		r.failed(res, Failure{Kind: Refused, Status: res.Status, Detail: "the registrar granted no time"})

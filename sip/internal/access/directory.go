@@ -89,6 +89,7 @@ func (r *registration) lookUp() {
 	})
 }
 
+// found takes the result of a lookup, and moves the line if that calls for it.
 func (r *registration) found(proxies []netip.AddrPort, err error) {
 	if err != nil {
 		r.user.Log().Warn("proxy lookup failed", "error", err)

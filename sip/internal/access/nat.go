@@ -101,8 +101,7 @@ func (r *registration) probe(limit time.Duration) {
 
 // ask sends OPTIONS to the network, by way of the binding.
 func (r *registration) ask(deliver func(*message.Message)) *ua.Exchange {
-	server := "sip:" + r.core.Domain
-	e := r.user.NewEnvelope(r.binding, r.routesBy(r.binding), server, "<"+server+">")
+	e := r.user.EnvelopeToDomain(r.binding, r.routesBy(r.binding))
 	return e.Ask(ua.Request{Method: message.Options}, deliver)
 }
 
@@ -128,6 +127,7 @@ func (r *registration) checkMapping() {
 	}
 }
 
+// rebind brings the refresh forward, unless one is in hand or due as soon.
 func (r *registration) rebind() {
 	if pause := max(0, rebindPause-time.Since(r.nat.rebound)); r.settled() && r.exchange == nil && pause < time.Until(r.nextAt) {
 		r.nat.rebound = time.Now().Add(pause)

@@ -7,7 +7,6 @@ import (
 
 	"github.com/nga-t/ngata/internal/loop"
 	"github.com/nga-t/ngata/sip/internal/failover"
-	"github.com/nga-t/ngata/sip/internal/message"
 	"github.com/nga-t/ngata/sip/internal/ua"
 )
 
@@ -15,9 +14,9 @@ import (
 // unreported.
 const linkPoll = 30 * time.Second
 
-// A registration keeps a line, or a group of them, registered (ND1033 4.3, 4.4, 8.1). Until it is
-// stopped, exactly one of a timer, a wait for DNS and a REGISTER is in progress.
-// Package failover decides what comes next.
+// A registration keeps a line, or a group of them, registered (ND1033 4.3, 4.4,
+// 8.1). Until it is stopped, exactly one of a timer, a wait for DNS and a
+// REGISTER is in progress. Package failover decides what comes next.
 type registration struct {
 	network  *Network
 	core     *ua.Core
@@ -131,6 +130,7 @@ func (r *registration) schedule(after time.Duration, f func()) {
 	r.next, r.nextAt = r.core.Loop.After(after, f), time.Now().Add(after)
 }
 
+// interrupt drops whatever is in progress. The caller must begin something else.
 func (r *registration) interrupt() {
 	r.next.Stop()
 	r.exchange.Drop()
@@ -193,116 +193,12 @@ func (r *registration) stranded(routeErr error) {
 	r.follow(failover.Step{After: pause, Unbind: true})
 }
 
-// refreshDue is ND1033 4.4.3. DNS is asked first, so that an operator can move
-// lines by it.
-func (r *registration) refreshDue() { r.discover(r.refreshOrReturn) }
-
-func (r *registration) refreshOrReturn() {
-	now, primary := time.Now(), r.binding.Proxy
-	paths, _ := r.core.PathsTo(r.proxies)
-	if !slices.Contains(r.proxies, primary) { // it has been drained, so any other is better
-		paths = slices.DeleteFunc(paths, func(p ua.Path) bool { return r.failover.Wait(now, p.Proxy) > 0 })
-	}
-	if len(paths) > 0 {
-		primary = paths[0].Proxy
-	}
-	step := r.failover.RefreshDue(now, primary, r.inCall())
-	r.follow(step)
-	r.visiting = !step.Refresh
-}
-
-func (r *registration) inCall() bool {
-	return slices.ContainsFunc(r.members, func(l *Line) bool { return l.listener.InCall() })
-}
-
-// insist registers by a path now, unless that is already in hand.
-func (r *registration) insist(p ua.Path) {
-	if r.stopped || r.exchange != nil && r.envelope.Path == p {
-		return
-	}
-	r.visiting = r.bound() && r.binding != p && (r.visiting || r.settled())
-	r.interrupt()
-	r.failover.Insist(p.Proxy)
-	r.begin(p)
-}
-
-// endVisit returns to a binding that works, rather than let it lapse for one that may.
-func (r *registration) endVisit() {
-	if !r.visiting || !r.bound() || r.envelope.Path == r.binding {
-		return
-	}
-	if r.exchange != nil && !r.exchange.Heard() {
-		r.failed(message.NewResponse(message.Register, 0), Failure{Kind: TimedOut})
-	}
-	r.insist(r.binding)
-}
-
-// requestForbidden is the first case of ND1033 4.4.1.
-func (r *registration) requestForbidden() {
-	r.fail(Failure{Kind: Forbidden, Status: 403})
-	r.follow(r.failover.RequestForbidden())
-}
-
-// requestTimedOut is the second.
-func (r *registration) requestTimedOut() {
-	if r.network.Heartbeat > 0 { // ND1021 E.2.9
-		r.pathFailed(Failure{Kind: TimedOut})
-		return
-	}
-	r.fail(Failure{Kind: TimedOut})
-	r.reasons[r.binding.Proxy] = r.failure
-	r.follow(r.failover.RequestTimedOut(time.Now(), r.binding.Proxy))
-}
-
+// fail notes why the line is in difficulty, and logs it if that is news.
 func (r *registration) fail(f Failure) {
 	if f != r.failure {
 		r.user.Log().Warn("registration failed", "cause", f.String())
 	}
 	r.failure = f
-}
-
-// routesChanged restarts if the link has gone or returned, or our address or
-// gateway is new (ND1033 4.4.4, 4.4.5).
-func (r *registration) routesChanged() {
-	known := r.binding
-	if !r.bound() {
-		known = r.envelope.Path
-	}
-	if !known.Exists() {
-		if r.awaiting == nil || r.failure.Kind == NoLink {
-			r.restart()
-		}
-		return
-	}
-	now, err := r.core.PathTo(known.Proxy)
-	if err != nil {
-		r.fail(Failure{Kind: NoLink, Detail: err.Error()})
-	}
-	if now != known {
-		r.restart()
-	}
-}
-
-// reconfigured is ND1033 4.4.5. A change among the proxies that are not in use
-// waits for the next refresh.
-func (r *registration) reconfigured(c change) {
-	literal, isLiteral := r.network.query().Literal()
-	switch {
-	case c.domain || c.service || c.proxies && !(isLiteral && slices.Contains(literal, r.binding.Proxy)):
-		r.proxies, r.answered = nil, false
-		r.restart()
-		return
-	case c.ourEnd || (c.proxies || c.resolvers) && !r.bound():
-		r.restart()
-	case c.expires && r.settled():
-		r.refreshAfter(0)
-	}
-	if isLiteral {
-		r.proxies = literal
-	}
-	if c.keepAlive {
-		r.startKeepAlive()
-	}
 }
 
 // settled reports whether the latest REGISTER went to the proxy that we are

@@ -1,31 +1,6 @@
 package access
 
-import (
-	"slices"
-
-	"github.com/nga-t/ngata/sip/internal/message"
-	"github.com/nga-t/ngata/sip/internal/ua"
-)
-
-// A grant is what an IMS registrar's 200 says besides the time.
-type grant struct {
-	serviceRoute []string      // RFC 3608
-	associated   []message.URI // the identities now registered, the default first (RFC 3455 4.1)
-}
-
-func grantIn(res *message.Message, p ua.Path) grant {
-	// A registrar echoes our own Path at the head of the route (ND1620 annex A).
-	g := grant{serviceRoute: slices.DeleteFunc(res.List("Service-Route"), func(hop string) bool {
-		a, err := message.ParseAddress(hop)
-		return err == nil && ua.Names(a.URI, p.Local)
-	})}
-	for _, a := range res.Addresses("P-Associated-URI") {
-		if a.URI.Supported() {
-			g.associated = append(g.associated, a.URI)
-		}
-	}
-	return g
-}
+import "github.com/nga-t/ngata/sip/internal/ua"
 
 // A Preload is what the Route of a request outside any dialog is made of.
 type Preload uint8

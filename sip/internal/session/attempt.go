@@ -55,6 +55,7 @@ func (a *attempt) proceeding(res *message.Message) {
 	}
 }
 
+// awaitAnswer starts Timer C again.
 func (a *attempt) awaitAnswer() {
 	o, c := a.out, a.out.call
 	a.overdue.Stop()

@@ -7,6 +7,7 @@ import (
 	"github.com/nga-t/ngata/sip/internal/ua"
 )
 
+// bye clears the dialog, as soon as RFC 3261 15 allows.
 func (d *dialog) bye() {
 	d.timer.stop()
 	switch {

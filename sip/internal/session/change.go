@@ -10,18 +10,6 @@ import (
 	"github.com/nga-t/ngata/sip/internal/ua"
 )
 
-// mcid asks for the caller to be recorded, or says that a re-INVITE does not
-// (ND1033 A.2.7.2, 10.1.2.2; TS 24.616).
-func mcid(indicator string) body.Part {
-	return body.Part{
-		Type: "application/vnd.etsi.mcid+xml", Disposition: "render;handling=optional",
-		Data: []byte(`<?xml version="1.0" encoding="UTF-8"?>` + "\r\n" +
-			`<mcid xmlns="http://uri.etsi.org/ngn/params/xml/simservs/mcid"><request>` +
-			`<McidRequestIndicator>` + indicator + `</McidRequestIndicator><HoldingIndicator>0</HoldingIndicator>` +
-			`</request></mcid>` + "\r\n"),
-	}
-}
-
 // A purpose is why we send a re-INVITE or UPDATE.
 type purpose uint8
 
@@ -61,6 +49,7 @@ func (c *Call) Resume() { c.change(resuming) }
 // follows, unless the dialog proves to be dead.
 func (c *Call) Trace() { c.change(tracing) }
 
+// change queues a request. One that nobody awaits is not queued twice.
 func (c *Call) change(p purpose) {
 	q := &c.changes
 	unsent := q.queue
@@ -93,6 +82,8 @@ func (c *Call) nextChange() {
 	q.exchange = x
 }
 
+// requestTo makes the request for a purpose, and with it any offer. On a line with
+// MCID, no re-INVITE may be taken for a report that is not one.
 func (d *dialog) requestTo(p purpose) ua.Request {
 	r := ua.Request{Method: message.Invite}
 	quietly := d.line.MCID && (p == refreshing || p == moving)
@@ -116,6 +107,18 @@ func (d *dialog) requestTo(p purpose) ua.Request {
 	return r
 }
 
+// mcid asks for the caller to be recorded, or says that a re-INVITE does not
+// (ND1033 A.2.7.2, 10.1.2.2; TS 24.616).
+func mcid(indicator string) body.Part {
+	return body.Part{
+		Type: "application/vnd.etsi.mcid+xml", Disposition: "render;handling=optional",
+		Data: []byte(`<?xml version="1.0" encoding="UTF-8"?>` + "\r\n" +
+			`<mcid xmlns="http://uri.etsi.org/ngn/params/xml/simservs/mcid"><request>` +
+			`<McidRequestIndicator>` + indicator + `</McidRequestIndicator><HoldingIndicator>0</HoldingIndicator>` +
+			`</request></mcid>` + "\r\n"),
+	}
+}
+
 // restartChange has the request in hand sent anew, as its response has gone to
 // our old address.
 func (c *Call) restartChange() {
@@ -123,135 +126,6 @@ func (c *Call) restartChange() {
 	q.timer.Stop()
 	q.exchange.Abandon()
 	q.exchange, q.answer, q.crossed, c.dialog.turn = nil, nil, false, nobody
-}
-
-func (c *Call) changeAnswered(x *ua.Exchange, res *message.Message) {
-	q, d := &c.changes, c.dialog
-	invite := res.Method == message.Invite
-	if res.Success() {
-		d.refreshTarget(res)
-		if invite && !x.Acknowledged() {
-			x.Acknowledge(&d.Envelope, d.id.remoteTag)
-		}
-	}
-	switch {
-	case q.exchange != x:
-	case !res.Provisional():
-		q.exchange = nil
-		q.timer.Stop()
-		offered := x.Sent.Body != nil
-		if offered {
-			d.turn = nobody
-		}
-		c.changeConcluded(res, offered)
-	case invite:
-		c.changeProceeding(res)
-	}
-}
-
-// changeProceeding bounds the wait that a provisional response begins, for
-// which the transaction has no timer.
-func (c *Call) changeProceeding(res *message.Message) {
-	q, d := &c.changes, c.dialog
-	if !q.timer.Running() {
-		q.timer = c.core.Loop.After(c.core.Transactions.Timeout(), c.changeOverdue)
-		d.lastRSeq = 0
-	}
-	if res.Lists("Require", "100rel") && d.acknowledgeReliable(res) && descriptionIn(res) != nil {
-		q.answer = res
-	}
-}
-
-// changeOverdue gives up a re-INVITE that has had only provisional responses.
-func (c *Call) changeOverdue() {
-	if c.refreshingUnasked() || c.emergency {
-		c.changes.exchange.Cancel()
-	} else {
-		c.changeLost(0)
-	}
-}
-
-// refreshingUnasked reports whether the change in hand refreshes a timer that
-// was our own idea.
-func (c *Call) refreshingUnasked() bool {
-	return c.changes.queue[0] == refreshing && c.dialog.timer.unasked
-}
-
-func (c *Call) changeConcluded(res *message.Message, offered bool) {
-	q, d := &c.changes, c.dialog
-	switch status := res.Status; {
-	case res.Success():
-		c.changeAccepted(res, offered)
-	case (status == 0 || status == 408 || status == 481 && d.detoured) && c.refreshingUnasked():
-		q.pop()
-		d.refreshLater() // the caller may be timing the interval that we gave it
-	case (status == 0 || status == 408 || status == 481) && !c.emergency: // RFC 3261 12.2.1.2
-		c.changeLost(status)
-	case status == 491 && !q.crossed: // ND1033 A.2.1.3.4: the second is final
-		q.crossed = true
-		q.timer = c.core.Loop.After(d.glareBackOff(), c.nextChange)
-	case status == 422 && d.timer.interval.lengthen(res):
-	case status == 415 && q.queue[0] == tracing: // ND1033 10.1.2.2
-		q.queue[0] = tracingPlainly
-	case (status == 405 || status == 501) && res.Method == message.Update:
-		d.allowsUpdate, d.refusesUpdate = false, true
-	default:
-		switch p := q.pop(); {
-		case p.reported():
-			c.tell(func(l Listener, c *Call) { l.ChangeFailed(c, status, false) })
-		case p == refreshing:
-			d.refreshLater()
-		case p == moving:
-			c.moveRefused(res)
-		}
-	}
-	q.answer = nil
-	c.nextChange()
-}
-
-func (c *Call) changeAccepted(res *message.Message, offered bool) {
-	q, d := &c.changes, c.dialog
-	answer := res
-	if q.answer != nil && descriptionIn(res) == nil {
-		answer = q.answer
-	}
-	if offered && !d.takeAnswer(answer) {
-		if c.fail(NoMedia); c.state == over {
-			return
-		}
-	}
-	d.detoured = false
-	if !d.awaitsAck() { // it has the 2xx whose ACK went astray
-		d.stopRepeating()
-	}
-	d.takeSessionInterval(res)
-	d.noteAdvice(res)
-	if q.pop().reported() {
-		c.tell(Listener.Changed)
-	}
-}
-
-// changeLost ends a call whose far end has forgotten it or gone silent.
-func (c *Call) changeLost(status int) {
-	switch p := c.changes.queue[0]; {
-	case p.reported():
-		c.release()
-		c.tell(func(l Listener, c *Call) { l.ChangeFailed(c, status, true) })
-	case p == refreshing:
-		c.end(SessionExpired, 0) // RFC 4028 10
-	default:
-		c.end(NoResponse, 0)
-	}
-}
-
-// glareBackOff follows RFC 3261 14.1.
-func (d *dialog) glareBackOff() time.Duration {
-	const unit = 10 * time.Millisecond
-	random := d.core.Random
-	if d.ours {
-		return time.Duration(210+random.IntN(191)) * unit
-	}
-	return time.Duration(random.IntN(201)) * unit
 }
 
 func (q *changes) pop() purpose {

@@ -68,6 +68,7 @@ func (p *pursuit) advance() {
 	p.tick = c.core.Loop.After(p.machine.Tick(), p.advance)
 }
 
+// survey tells the machine which ways there are now.
 func (p *pursuit) survey() {
 	p.ways = p.out.call.line.access.Ways()
 	ways := make([]emergency.Way, len(p.ways))
@@ -101,10 +102,9 @@ func (p *pursuit) sent(a *attempt) {
 	}
 }
 
+// ask sends OPTIONS, to which any response shows that the proxy is alive.
 func (p *pursuit) ask(w ua.Way) {
-	c := p.out.call
-	server := "sip:" + c.core.Domain
-	e := c.line.user.NewEnvelope(w.Path, w.Routes, server, "<"+server+">")
+	e := p.out.call.line.user.EnvelopeToDomain(w.Path, w.Routes)
 	p.asking.Drop()
 	p.asking = e.Send(ua.Request{Method: message.Options}, func(res *message.Message) {
 		if res.Status != 0 {

@@ -102,6 +102,7 @@ func (d *dialog) updatePath() bool {
 	return moved
 }
 
+// moveRefused plans another try. An emergency call never runs out of them.
 func (c *Call) moveRefused(res *message.Message) {
 	q := &c.changes
 	if q.movePause = max(2*q.movePause, firstMovePause); c.emergency {
@@ -133,6 +134,8 @@ func (d *dialog) anyDetour() bool {
 	return slices.ContainsFunc(d.line.access.Ways(), func(w ua.Way) bool { return w.Standing != ua.Quarantined && d.goBy(w.Path) })
 }
 
+// goBy takes the dialog to another proxy, if our end is the same, and leaves the
+// old one out of its route.
 func (d *dialog) goBy(p ua.Path) bool {
 	if p.Proxy == d.Path.Proxy || p.Local != d.Path.Local {
 		return false

@@ -73,7 +73,10 @@ type overlap struct {
 
 // dialOverlap sends the first digits.
 func (o *outgoing) dialOverlap(w ua.Way, digits string) {
-	v := &overlap{out: o, rules: o.call.rules.Overlap.waiting(o.target.InterDigit), way: w, envelope: o.envelopeBy(w), inDialog: o.call.line.Dialling == OverlapInfo, infoType: sessionInfo}
+	v := &overlap{
+		out: o, rules: o.call.rules.Overlap.waiting(o.target.InterDigit), way: w, envelope: o.envelopeBy(w),
+		inDialog: o.call.line.Dialling == OverlapInfo, infoType: sessionInfo,
+	}
 	o.overlap, o.partial = v, true
 	v.add(digits)
 }

@@ -57,6 +57,7 @@ func Final(deliver func(*message.Message)) func(*message.Message) {
 
 func (x *Exchange) transmit() { x.transmitAs(false) }
 
+// transmitAs sends the request with the next CSeq. A renewal is for mediasec.
 func (x *Exchange) transmitAs(renewal bool) {
 	*x.Sequence++
 	x.Sent = x.build(x.request, *x.Sequence)

@@ -5,7 +5,6 @@ import "github.com/nga-t/ngata/sip/internal/message"
 // Ping returns an OPTIONS that asks only whether a proxy is there. It has no
 // credentials, so a wrong password is not tried once more.
 func (u *User) Ping(p Path) *message.Message {
-	server := "sip:" + u.core.Domain
-	e := u.NewEnvelope(p, []string{p.LooseRoute(p.Proxy)}, server, "<"+server+">")
+	e := u.EnvelopeToDomain(p, []string{p.LooseRoute(p.Proxy)})
 	return e.build(Request{Method: message.Options}, 1)
 }

@@ -34,6 +34,12 @@ func (u *User) NewEnvelope(p Path, routes []string, uri, to string) Envelope {
 	return e
 }
 
+// EnvelopeToDomain begins a series that is for the network itself.
+func (u *User) EnvelopeToDomain(p Path, routes []string) Envelope {
+	server := "sip:" + u.core.Domain
+	return u.NewEnvelope(p, routes, server, "<"+server+">")
+}
+
 // EnvelopeOf begins our requests in the dialog that theirs makes (RFC 3261 12.1.1).
 func (u *User) EnvelopeOf(r Received, p Path) Envelope {
 	e := u.envelope(p)
