@@ -59,7 +59,8 @@ func (r *registration) discover(then func()) {
 	r.awaiting = then
 	r.lookUp()
 	grace := longGrace
-	if r.answered && r.lookupErr == nil || query.PrimaryIsLiteral() {
+	whole := r.answered && (r.lookupErr == nil || discovery.Passing(r.lookupErr)) // a passing fault takes none away
+	if whole || query.PrimaryIsLiteral() {
 		grace = shortGrace
 	}
 	if r.bound() {
