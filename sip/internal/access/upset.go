@@ -50,8 +50,9 @@ func (r *registration) routesChanged() {
 // waits for the next refresh.
 func (r *registration) reconfigured(c change) {
 	literal, isLiteral := r.network.query().Literal()
+	stillListed := isLiteral && slices.Contains(literal, r.binding.Proxy)
 	switch {
-	case c.domain || c.service || c.proxies && !(isLiteral && slices.Contains(literal, r.binding.Proxy)):
+	case c.domain || c.service || c.proxies && !stillListed:
 		r.proxies, r.answered = nil, false
 		r.restart()
 		return
