@@ -14,7 +14,7 @@ import (
 const version = 1
 
 // requests are the ioctl numbers.
-type requests struct{ information, state, ring, feed, flush, levelControl uint32 }
+type requests struct{ information, state, ring, feed, flush, counters, levelControl uint32 }
 
 var request = requestsFor(runtime.GOARCH)
 
@@ -26,6 +26,7 @@ func requestsFor(arch string) requests {
 		ring:         number(chardev.In, 2, len(ring{})),
 		feed:         number(chardev.In, 3, 1),
 		flush:        number(0, 4, 0),
+		counters:     number(chardev.Out, 5, len(counters{})),
 		levelControl: number(chardev.In, 7, 1),
 	}
 }
@@ -33,7 +34,8 @@ func requestsFor(arch string) requests {
 type (
 	information [16]int32
 	state       [4]int32
-	ring        [4]int32 // on or off, burst in ms, pause in ms, a spare
+	ring        [4]int32  // on or off, burst in ms, pause in ms, a spare
+	counters    [12]int32 // six of 64 bits
 )
 
 func (i *information) version() int32 { return i[0] }
@@ -52,6 +54,9 @@ func (i *information) chip() string {
 }
 
 func (s *state) looped() bool { return s[0] != 0 }
+
+// hookChanges adds the count's two halves, which serves in either byte order.
+func (c *counters) hookChanges() int32 { return c[8] + c[9] }
 
 // Abilities.
 const (

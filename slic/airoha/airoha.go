@@ -63,6 +63,7 @@ func (p *port) start() error {
 	if errno := p.set(request.levelControl, 0); errno != 0 && errno != syscall.ENOTTY && errno != syscall.EOPNOTSUPP {
 		return refused("switching level control off", errno)
 	}
+	p.newChanges()
 	// The last user may have left any feed, and sound.
 	return errors.Join(p.rest(), refused("flushing sound", p.flush()))
 }

@@ -1,9 +1,11 @@
 package airoha
 
 import (
+	"errors"
 	"strings"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/nga-t/ngata/dsp"
 	"github.com/nga-t/ngata/internal/lab/chipmodel/kernel"
@@ -71,6 +73,40 @@ func TestAnIdleLineSavesPower(t *testing.T) {
 	})
 }
 
+// A dial has the loop of its coming frames, as 0 and 1. The last stays.
+type dial string
+
+func (d *dial) Exchange(_ *slic.Drive, s *slic.Sense) {
+	s.Loop, *d = uint16((*d)[0]-'0')*slic.LoopClosed, (*d)[min(1, len(*d)-1):]
+}
+
+func TestAStallLosesNoPulse(t *testing.T) {
+	for at := 30; at < 90; at += 3 {
+		synctest.Test(t, func(t *testing.T) {
+			phone := dial(strings.Repeat("1", 50) + strings.Repeat("0000000111", 4))
+			port, err := OpenModel(t, kernel.NewAiroha(kernel.Si32192, &phone))
+			if err != nil {
+				t.Fatal(err)
+			}
+			defer port.Close()
+			line, s, got := slic.NewLine(slic.Timing{}), slic.Sense{}, []slic.Event{}
+			line.Collect(slic.Digits)
+			for n := range 130 {
+				if n == at {
+					time.Sleep(220 * time.Millisecond)
+				}
+				if err := errors.Join(port.Read(&s), port.Write(&slic.Drive{Feed: slic.FeedNormal})); err != nil {
+					t.Fatal(err)
+				}
+				got = append(got, line.Sense(s.Loop)...)
+			}
+			if len(got) != 2 || got[1].Key != '4' {
+				t.Errorf("with a stall at frame %d, four pulses gave %+v", at, got)
+			}
+		})
+	}
+}
+
 func TestAPortThatWillNotDoSaysWhy(t *testing.T) {
 	for want, spoil := range map[string]func(*kernel.Airoha){
 		"is version 2, and this driver knows only 1": func(m *kernel.Airoha) { m.Version = 2 },
@@ -96,7 +132,7 @@ func TestAPortWithAFixedFeedStillOpens(t *testing.T) {
 
 // The model holds the numbers of the processor that the tests run on.
 func TestRequestNumbersOnMIPS(t *testing.T) {
-	want := requests{information: 0x40405600, state: 0x40105601, ring: 0x80105602, feed: 0x80045603, flush: 0x20005604, levelControl: 0x80045607}
+	want := requests{information: 0x40405600, state: 0x40105601, ring: 0x80105602, feed: 0x80045603, flush: 0x20005604, counters: 0x40305605, levelControl: 0x80045607}
 	for _, arch := range []string{"mips", "mipsle"} {
 		if got := requestsFor(arch); got != want {
 			t.Errorf("%s has %#x", arch, got)

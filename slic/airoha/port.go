@@ -27,13 +27,14 @@ type port struct {
 	feed    feed
 
 	// Arguments, which would otherwise be allocated.
-	state state
-	ring  ring
-	word  [1]int32
+	state    state
+	counters counters
+	ring     ring
+	word     [1]int32
 }
 
 // Read asks the chip for the hook. The kernel's own news of it comes every
-// 20 ms, which is too coarse for a dial.
+// 20 ms, which is too coarse to time a dial, though enough to count its pulses.
 func (p *port) Read(s *slic.Sense) error {
 	if p.closed {
 		return os.ErrClosed
@@ -42,17 +43,26 @@ func (p *port) Read(s *slic.Sense) error {
 	if err != nil {
 		return err
 	}
+	changes := p.newChanges()
 	if errno := p.device.Control(request.state, p.state[:]); errno != 0 {
 		return refused("reading the hook", errno)
 	}
 	looped, fed := p.state.looped(), p.feed != feedOpen
 	if !fed { // it means nothing, so the last stands
-		looped = p.hook.Looped()
+		looped, changes = p.hook.Looped(), 0
 	}
-	if s.Loop = 0; p.hook.Frame(looped, backlog) && fed {
+	if s.Loop = 0; p.hook.Frame(looped, changes, backlog) && fed {
 		s.Loop = slic.LoopClosed
 	}
 	return nil
+}
+
+// newChanges returns how often the kernel has seen the hook change since it was
+// last asked. A call can do without the answer.
+func (p *port) newChanges() int {
+	before := p.counters.hookChanges()
+	_ = p.device.Control(request.counters, p.counters[:])
+	return int(p.counters.hookChanges() - before)
 }
 
 // Write queues the sound first, as the other requests can sleep.

@@ -14,7 +14,7 @@ type requests struct {
 	flush, parameters, hook, event   uint32
 	tone, buffers, specify, linear   uint32
 	cadence, onHookSound, toneDetect uint32
-	polarity                         uint32
+	polarity, setParameters          uint32
 }
 
 var request = requestsFor(runtime.GOARCH)
@@ -23,18 +23,19 @@ func requestsFor(arch string) requests {
 	const in, out = chardev.In, chardev.Out
 	number := func(d chardev.Direction, n byte, words int) uint32 { return chardev.Request(arch, d, 0xDA, n, words) }
 	return requests{
-		flush:       number(in, 3, 1),
-		parameters:  number(in|out, 5, len(parameters{})),
-		hook:        number(in, 7, 1),
-		event:       number(out, 8, 1),
-		tone:        number(in, 21, 1),
-		buffers:     number(in, 27, len(buffers{})),
-		specify:     number(in, 38, 1),
-		linear:      number(in, 40, 1),
-		cadence:     number(in, 42, len(cadence{})),
-		onHookSound: number(in, 51, 1),
-		toneDetect:  number(in, 91, 1),
-		polarity:    number(in, 92, 1),
+		flush:         number(in, 3, 1),
+		parameters:    number(in|out, 5, len(parameters{})),
+		setParameters: number(in, 5, len(parameters{})),
+		hook:          number(in, 7, 1),
+		event:         number(out, 8, 1),
+		tone:          number(in, 21, 1),
+		buffers:       number(in, 27, len(buffers{})),
+		specify:       number(in, 38, 1),
+		linear:        number(in, 40, 1),
+		cadence:       number(in, 42, len(cadence{})),
+		onHookSound:   number(in, 51, 1),
+		toneDetect:    number(in, 91, 1),
+		polarity:      number(in, 92, 1),
 	}
 }
 
@@ -47,9 +48,18 @@ type (
 func (p *parameters) signalling() int32 { return p[3] }
 func (p *parameters) inAlarm() bool     { return p[33] != 0 }
 
-// looped is the hook as the card last saw it. DAHDI's events are no use here:
-// they call a UK recall the digit 1, and report on-hook over a second late.
+// looped is the hook as the card last saw it. DAHDI's events carry no time.
 func (p *parameters) looped() bool { return p[5] != 0 }
+
+// reportBreaks has DAHDI call any break of 25 ms on-hook. It then queues an event
+// for each end of every pulse, and makes neither digits nor flashes of its own.
+func (p *parameters) reportBreaks() { p[28] = 25 }
+
+// The events that are changes of the loop.
+const (
+	eventOnHook  = 1
+	eventOffHook = 2
+)
 
 // A channel's signalling is named after the far end, so a telephone port's is FXO.
 const (
@@ -76,7 +86,8 @@ const errEventWaits = syscall.Errno(500)
 // A channel is a Device that gets DAHDI's events out of the way.
 type channel struct {
 	chardev.Device
-	word [1]int32
+	word    [1]int32
+	changes int // of the loop, among the events since this was cleared
 }
 
 // set makes a request whose argument is one number.
@@ -85,12 +96,20 @@ func (c *channel) set(request uint32, value int32) syscall.Errno {
 	return c.Control(request, c.word[:])
 }
 
+func (c *channel) takeEvent() syscall.Errno {
+	errno := c.set(request.event, 0)
+	if event := c.word[0]; event == eventOnHook || event == eventOffHook {
+		c.changes++
+	}
+	return errno
+}
+
 func (c *channel) Read(p []byte, wait bool) (n int, errno syscall.Errno) {
 	for {
 		if n, errno = c.Device.Read(p, wait); errno != errEventWaits {
 			return n, errno
 		}
-		if errno = c.set(request.event, 0); errno != 0 {
+		if errno = c.takeEvent(); errno != 0 {
 			return 0, errno
 		}
 	}
@@ -101,7 +120,7 @@ func (c *channel) Write(p []byte) (n int, errno syscall.Errno) {
 		if n, errno = c.Device.Write(p); errno != errEventWaits {
 			return n, errno
 		}
-		if errno = c.set(request.event, 0); errno != 0 {
+		if errno = c.takeEvent(); errno != 0 {
 			return 0, errno
 		}
 	}

@@ -64,7 +64,9 @@ func (p *port) start(number int) error {
 	// and the card would go on in its own.
 	const endless = int32(time.Hour / time.Millisecond) // we end each burst ourselves
 	c := &p.channel
+	p.parameters.reportBreaks()
 	err := errors.Join(
+		refused("setting the flash time", c.Control(request.setParameters, p.parameters[:])),
 		refused("setting the buffers", c.Control(request.buffers, (&buffers{2: chardev.MaxBacklog, 3: dsp.FrameSize})[:])),
 		refused("asking for linear samples", c.set(request.linear, 1)),
 		refused("setting the cadence", c.Control(request.cadence, (&cadence{endless, 1})[:])),

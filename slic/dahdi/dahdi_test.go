@@ -172,6 +172,17 @@ func TestADialIsReadWhileCatchingUp(t *testing.T) {
 	}
 }
 
+func TestAStallLosesNoPulse(t *testing.T) {
+	for _, stall := range []time.Duration{40 * time.Millisecond, 110 * time.Millisecond, 290 * time.Millisecond} {
+		for at := 30; at < 90; at += 7 {
+			got := decode(t, strings.Repeat("0000000111", 4), slic.Digits, at, stall)
+			if len(got) != 1 || got[0].Key != '4' {
+				t.Errorf("with a stall of %v at frame %d, four pulses gave %+v", stall, at, got)
+			}
+		}
+	}
+}
+
 func TestUnplugging(t *testing.T) {
 	onACard(t, func(t *testing.T, port slic.Port, m *kernel.DAHDI, _ *handset) {
 		m.Unplugged = true
@@ -211,6 +222,7 @@ func TestRequestNumbersOnMIPS(t *testing.T) {
 	want := requests{
 		flush: 0x8004DA03, parameters: 0xC088DA05, hook: 0x8004DA07, event: 0x4004DA08, tone: 0x8004DA15, buffers: 0x8018DA1B,
 		specify: 0x8004DA26, linear: 0x8004DA28, cadence: 0x8040DA2A, onHookSound: 0x8004DA33, toneDetect: 0x8004DA5B, polarity: 0x8004DA5C,
+		setParameters: 0x8088DA05,
 	}
 	for _, arch := range []string{"mips", "mipsle"} {
 		if got := requestsFor(arch); got != want {

@@ -61,11 +61,12 @@ func (p *port) Read(s *slic.Sense) error {
 	} else if p.alarmed++; p.alarmed > alarmPatience {
 		return errAlarm
 	}
-	looped := p.parameters.looped()
+	looped, changes := p.parameters.looped(), p.channel.changes
+	p.channel.changes = 0
 	if p.alarmed > 0 || p.state == broken { // it means nothing, so the last stands
-		looped = p.hook.Looped()
+		looped, changes = p.hook.Looped(), 0
 	}
-	if s.Loop = 0; p.hook.Frame(looped, backlog) && p.state != broken {
+	if s.Loop = 0; p.hook.Frame(looped, changes, backlog) && p.state != broken {
 		s.Loop = slic.LoopClosed
 	}
 	return nil

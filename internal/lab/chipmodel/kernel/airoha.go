@@ -47,12 +47,14 @@ type Airoha struct {
 	levelControl bool
 	feed         int32
 	burstLeft    int32 // ms
+	polled       bool  // the hook, as the module finds it every 20 ms
+	hookChanges  uint64
 }
 
 // NewAiroha returns a device that has just been opened. Its last user
 // crashed in a break, and left sound queued.
 func NewAiroha(chip string, phone pair.Telephone) *Airoha {
-	m := &Airoha{Version: 1, Rate: dsp.Rate, Abilities: 0xF, chip: chip, levelControl: true, feed: feedOpen}
+	m := &Airoha{Version: 1, Rate: dsp.Rate, Abilities: 0xF, chip: chip, levelControl: true, feed: feedOpen, hookChanges: 1000}
 	m.start(phone, 25, m.pass)
 	m.toLine.putFrame(&dsp.Frame{0: 20000}, binary.LittleEndian)
 	m.fromLine.putFrame(&dsp.Frame{0: 20000}, binary.LittleEndian)
@@ -68,6 +70,10 @@ func (m *Airoha) pass() {
 		m.drive.Sound = dsp.Frame{}
 	}
 	m.exchange(m.chip == Le9642 || m.feed == feedStandby)
+	if m.frames%2 == 0 && m.polled != m.looped {
+		m.polled = m.looped
+		m.hookChanges++
+	}
 	if m.levelControl && !m.Old {
 		m.object("level control was left on")
 	}
@@ -111,6 +117,10 @@ func (m *Airoha) Control(request uint32, argument []int32) syscall.Errno {
 			return syscall.EOPNOTSUPP
 		}
 		m.feed, m.burstLeft = argument[0], 0
+	case 0x80305605:
+		var count [8]byte
+		binary.NativeEndian.PutUint64(count[:], m.hookChanges)
+		argument[8], argument[9] = int32(binary.NativeEndian.Uint32(count[:])), int32(binary.NativeEndian.Uint32(count[4:]))
 	case 0x5604:
 		m.toLine, m.fromLine = m.toLine[:0], m.fromLine[:0]
 	case 0x40045607:

@@ -42,7 +42,10 @@ type DAHDI struct {
 	chosen, linear bool
 	block          int32 // samples
 	toneOn         bool
-	events         int
+
+	events    queue
+	flashTime int32 // ms for which a break is not yet on-hook
+	flashLeft int32
 
 	state     txState
 	timer     int32 // ms left of the state
@@ -64,7 +67,7 @@ const (
 
 // NewDAHDI returns a device that has just been opened, with fxoks signalling.
 func NewDAHDI(span Span, phone pair.Telephone) *DAHDI {
-	m := &DAHDI{Signalling: FXOKS, span: span, block: 1024, burst: 400}
+	m := &DAHDI{Signalling: FXOKS, span: span, block: 1024, burst: 400, events: make(queue, 0, 64), flashTime: 1250}
 	m.start(phone, 32, m.pass)
 	return m
 }
@@ -80,9 +83,7 @@ func (m *DAHDI) pass() {
 	m.exchange(m.span == Digital || m.soundLeft > 0)
 	compand(&m.sense.Sound)
 	m.fromLine.putFrame(&m.sense.Sound, binary.NativeEndian)
-	if m.looped != was {
-		m.events++
-	}
+	m.noteHook(was)
 	m.tripped = m.tripped || m.looped && m.span != Digital
 	if m.soundLeft = max(m.soundLeft-10, 0); m.looped { // however briefly
 		m.soundLeft = 0
@@ -90,11 +91,37 @@ func (m *DAHDI) pass() {
 
 	if m.timer -= 10; m.timer <= 0 && m.state == open {
 		m.state, m.timer = afterOpen, 300
-		m.events++
+		m.events.put([]byte{eventDone})
 	} else if m.timer <= 0 && m.state == afterOpen {
 		m.state = onHook
 	} else if m.timer <= 0 && m.state == ringing { // DAHDI's cadence takes over
 		m.state = offHook
+	}
+}
+
+// Events.
+const (
+	eventOnHook  = 1
+	eventOffHook = 2
+	eventDone    = 12
+	eventPulse   = 14
+)
+
+// noteHook queues an event for a break that outlasts the flash time, and for the
+// make that ends it. A shorter break is DAHDI's to interpret.
+func (m *DAHDI) noteHook(was bool) {
+	switch {
+	case m.looped && !was && m.flashLeft > 0:
+		m.flashLeft = 0
+		m.events.put([]byte{eventPulse})
+	case m.looped && !was:
+		m.events.put([]byte{eventOffHook})
+	case !m.looped && was && m.state != open && m.state != afterOpen:
+		m.flashLeft = m.flashTime
+	case m.flashLeft > 0:
+		if m.flashLeft -= 10; m.flashLeft <= 0 {
+			m.events.put([]byte{eventOnHook})
+		}
 	}
 }
 
@@ -130,10 +157,15 @@ func (m *DAHDI) Control(request uint32, argument []int32) syscall.Errno {
 		m.flush(argument[0])
 	case 0xC088DA05:
 		argument[3], argument[5], argument[33] = m.Signalling, bit(m.looped && !m.Alarm), bit(m.Alarm)<<3
+		argument[28] = m.flashTime
+	case 0x4088DA05:
+		m.flashTime = argument[28]
 	case 0x4004DA07:
 		return m.hook(argument[0])
 	case 0x8004DA08:
-		argument[0], m.events = bit(m.events > 0), max(m.events-1, 0)
+		var event [1]byte
+		m.events.take(event[:])
+		argument[0] = int32(event[0])
 	case 0x4004DA15:
 		if argument[0] != -1 && m.NoToneZone {
 			return syscall.ENODATA
@@ -234,7 +266,7 @@ func (m *DAHDI) ready() syscall.Errno {
 	case !m.linear || m.block != dsp.FrameSize:
 		m.object("sound was moved in blocks of %d, and linear is %v", m.block, m.linear)
 		return syscall.EINVAL
-	case m.events > 0:
+	case len(m.events) > 0:
 		return 500
 	}
 	return 0
