@@ -50,7 +50,7 @@ func (o Options) openDriver(ctx context.Context, line config.Line) (slic.Port, e
 	case *config.Airoha:
 		return openAiroha(line.Device, table)
 	case *config.Ag1171:
-		return openAg1171(line.Device, table)
+		return openAg1171(line.Device, table, openChipPin)
 	case *config.Si3210:
 		return proslics.openSi3210(ctx, line.Device, table)
 	case *config.Si3228x:
@@ -68,24 +68,27 @@ func openSim(socket string, table *config.Sim) (slic.Port, error) {
 	return port, blame("device", err)
 }
 
-func openAg1171(chip string, table *config.Ag1171) (slic.Port, error) {
-	var pins [4]gpio.PinIO
+func openAg1171(chip string, table *config.Ag1171, openPin func(chip string, number int) (gpio.PinIO, error)) (slic.Port, error) {
+	pins := [4]gpio.PinIO{gpio.INVALID, gpio.INVALID}
+	fail := func(key string, err error) (slic.Port, error) {
+		_ = ag1171.StopRinging(pins[0], pins[1]) // a crash may have left it so
+		return nil, blame(key, err)
+	}
 	for i, number := range []int{table.RM, table.FR, table.SHK, table.PD} {
 		if number == config.NoPin {
 			continue
 		}
-		var err error
-		if pins[i], err = openChipPin(chip, number); err != nil {
-			key := "device"
-			if errors.Is(err, gpiochip.ErrLine) {
-				key = "ag1171." + table.Keys()[i].Name
-			}
-			return nil, blame(key, err)
+		pin, err := openPin(chip, number)
+		if errors.Is(err, gpiochip.ErrLine) {
+			return fail("ag1171."+table.Keys()[i].Name, err)
+		} else if err != nil {
+			return fail("device", err)
 		}
+		pins[i] = pin
 	}
 	pcm, err := openSound(table.Sound)
 	if err != nil {
-		return nil, blame("ag1171.sound", errors.Join(err, ag1171.StopRinging(pins[0], pins[1]))) // a crash may have left it so
+		return fail("ag1171.sound", err)
 	}
 	return ag1171.Open(pcm, ag1171.Pins{RM: pins[0], FR: pins[1], SHK: pins[2], PD: pins[3]})
 }

@@ -12,6 +12,7 @@ import (
 	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/gpio/gpiotest"
 
+	"github.com/nga-t/ngata/board/internal/config"
 	ag1171model "github.com/nga-t/ngata/internal/lab/chipmodel/ag1171"
 )
 
@@ -72,6 +73,23 @@ func TestMakeSafeEndsAnAg1171sBurstInOrder(t *testing.T) {
 		})
 		if !m.Safe() || (err != nil) != frIsBusy || !frIsBusy && m.Err() != nil {
 			t.Errorf("safe: %v, with error %v, and the module suffered %v", m.Safe(), err, m.Err())
+		}
+	}
+}
+
+func TestAnAg1171ThatWillNotOpenStopsRinging(t *testing.T) {
+	const rm, fr, shk, pd, sound = 1, 2, 3, 4, 5
+	for busy := fr; busy <= sound; busy++ {
+		m := ag1171model.New(ag1171model.Faults{})
+		_ = m.RM.Out(gpio.High) // killed in a burst, with F/R low
+		_, err := openAg1171("chip", &config.Ag1171{RM: rm, FR: fr, SHK: shk, PD: pd}, func(_ string, number int) (gpio.PinIO, error) {
+			if number == busy {
+				return nil, os.ErrPermission
+			}
+			return []gpio.PinIO{rm: m.RM, fr: m.FR, shk: m.SHK, pd: m.PD}[number], nil
+		})
+		if err == nil || !m.Safe() || busy != fr && m.Err() != nil {
+			t.Errorf("without part %d: safe is %v, with error %v, and the module suffered %v", busy, m.Safe(), err, m.Err())
 		}
 	}
 }
