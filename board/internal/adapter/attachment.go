@@ -3,6 +3,7 @@ package adapter
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -31,7 +32,7 @@ type attachment struct {
 	closed  func()    // set once the line is closing
 
 	inService bool // as last reviewed
-	emergency bool // one was dialled while out of service
+	emergency bool // one has been under way while out of service
 	callBack  *loop.Timer
 }
 
@@ -93,6 +94,7 @@ func (n *attachment) follow(was config.Line) {
 func (n *attachment) review() {
 	l := n.line
 	if was := n.inService; was != l.config.InService() {
+		n.emergency = slices.ContainsFunc(l.calls[:], func(c *call) bool { return c != nil && c.emergency })
 		if n.inService = !was; l.registered { // for its machine, the binding has come or gone
 			l.stepRegistration()
 		}

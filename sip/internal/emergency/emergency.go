@@ -169,6 +169,12 @@ func (m *Machine) Ringing() bool {
 	return slices.ContainsFunc(m.leads, func(l *lead) bool { return l.state == ringing })
 }
 
+// RingingAt is Ringing, by one proxy.
+func (m *Machine) RingingAt(proxy netip.AddrPort) bool {
+	l := m.lead(proxy)
+	return l != nil && l.state == ringing
+}
+
 // Next returns what to do now. It is asked until it says to wait.
 func (m *Machine) Next(now time.Time) Step {
 	for _, l := range m.leads {

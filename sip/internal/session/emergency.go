@@ -70,13 +70,28 @@ func (p *pursuit) advance() {
 
 // survey tells the machine which ways there are now.
 func (p *pursuit) survey() {
+	before := p.ways
 	p.ways = p.out.call.line.access.Ways()
+	for _, w := range before {
+		if listed := slices.ContainsFunc(p.ways, func(now ua.Way) bool { return now.Proxy == w.Proxy }); !listed && p.ringsBy(w) {
+			w.Standing = ua.Free
+			p.ways = append(p.ways, w)
+		}
+	}
 	ways := make([]emergency.Way, len(p.ways))
 	for i, w := range p.ways {
 		a := p.latest[w.Proxy]
 		ways[i] = emergency.Way{Proxy: w.Proxy, Local: w.Local, Remapped: a != nil && a.exchange.Remapped()}
 	}
 	p.machine.SetWays(ways)
+}
+
+// ringsBy reports whether the call is ringing by a way that still works. New
+// settings or DNS may take its proxy off the list, but a second INVITE would
+// cost the caller their place in the queue.
+func (p *pursuit) ringsBy(w ua.Way) bool {
+	now, err := p.out.call.core.PathTo(w.Proxy)
+	return err == nil && now.Local == w.Local && p.machine.RingingAt(w.Proxy)
 }
 
 // dial leaves the proxy's last INVITE pending, as it may yet get through, but
