@@ -23,7 +23,7 @@ func (r *registration) begin(p ua.Path) {
 		}
 	}
 	r.user.Keys.Reset(r.account.PrivateIdentity(), r.account.Password)
-	r.envelope = r.newEnvelope(p)
+	r.envelope, r.forsaken = r.newEnvelope(p), ua.Envelope{}
 	for _, member := range r.members {
 		member.forgetSubscriptions()
 		member.listener.Registering() // now, so that a NOTIFY that overtakes the 200 is kept

@@ -34,6 +34,7 @@ type registration struct {
 	directory
 
 	envelope   ua.Envelope   // of the latest REGISTER; its path is empty if there was no way to send one
+	forsaken   ua.Envelope   // of a binding whose proxy or domain has changed, until the next REGISTER
 	minExpires time.Duration // from a 423
 	failure    Failure
 	reasons    map[netip.AddrPort]Failure // the last of each proxy
@@ -68,6 +69,9 @@ func (r *registration) use(account Account) {
 // close de-registers once the user's requests have been answered, and then calls done.
 func (r *registration) close(done func()) {
 	bound := r.stop()
+	if r.forsaken.Path.Exists() { // the account has gone with its servers
+		r.envelope, bound = r.forsaken, r.forsaken.Path
+	}
 	r.user.WhenQuiet(closingStep, func() {
 		r.deregister(bound)
 		r.user.WhenQuiet(closingStep, func() {

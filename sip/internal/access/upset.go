@@ -3,6 +3,8 @@ package access
 import (
 	"slices"
 	"time"
+
+	"github.com/nga-t/ngata/sip/internal/ua"
 )
 
 // What befalls a registration from outside: a failed call, the link, or new settings.
@@ -51,8 +53,15 @@ func (r *registration) routesChanged() {
 func (r *registration) reconfigured(c change) {
 	literal, isLiteral := r.network.query().Literal()
 	stillListed := isLiteral && slices.Contains(literal, r.binding.Proxy)
+	sameEnd := !c.ourEnd && !c.service
+	if !sameEnd {
+		r.forsaken = ua.Envelope{}
+	}
 	switch {
 	case c.domain || c.service || c.proxies && !stillListed:
+		if sameEnd && r.settled() {
+			r.forsaken = r.envelope
+		}
 		r.proxies, r.answered = nil, false
 		r.restart()
 		return
