@@ -38,6 +38,10 @@ type Stats struct {
 	Rating      float64 // the R from which that comes
 	Transparent bool    // the call is carrying data, or is in alarm mode
 
+	// Unheard is the time since RTP or RTCP last came. It is zero until the
+	// first, and while either end holds the call.
+	Unheard time.Duration
+
 	// The jitter buffer's delay, and how often it has run dry or cut sound for
 	// being too full.
 	BufferDelay         time.Duration
@@ -80,7 +84,7 @@ func (c *counts) mouthToEar(session *Session, roundTrip time.Duration) time.Dura
 	return c.ownDelay(session) + roundTrip/2
 }
 
-func (r *reporter) stats() Stats {
+func (r *reporter) stats(lastHeard time.Time) Stats {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	c := r.counts()
@@ -96,6 +100,9 @@ func (r *reporter) stats() Stats {
 		EchoLoss:    c.echoLoss,
 		Transparent: c.transparent,
 		Far:         r.far,
+	}
+	if r.session.Send && r.session.Receive && !lastHeard.IsZero() {
+		s.Unheard = time.Since(lastHeard)
 	}
 	if c.Expected > 0 {
 		s.Loss = float64(s.Lost+s.Discarded) / float64(c.Expected)

@@ -77,7 +77,7 @@ func (s *Stream) current() *Session {
 }
 
 // Stats returns the figures for the call so far, or after Close, for all of it.
-func (s *Stream) Stats() Stats { return s.reports.stats() }
+func (s *Stream) Stats() Stats { return s.reports.stats(s.LastHeard()) }
 
 // KeepOpen opens a path through a NAT for the far end's sound, and holds it open.
 // Whenever the session has an address but lets no RTP be sent, a packet with no

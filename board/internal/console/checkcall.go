@@ -15,6 +15,7 @@ const (
 	slowRoundTrip = 300 * time.Millisecond // BS 8521's limit for telecare
 	shortestCall  = 2 * time.Second        // that says anything about the path
 	longCall      = 15 * time.Second       // in which a caller speaks, and RTCP comes twice (RFC 3550 6.2)
+	oldCall       = 10 * time.Minute       // of which the age is given
 	faint, harsh  = -36, -3                // dBm0; speech is usually at about -20
 )
 
@@ -43,6 +44,9 @@ func checkLastCall(e evidence) finding {
 	}
 	if speech := speechOf(c); speech != "" && c.Media.Received > 0 {
 		f.Text += " Speech: " + speech + "."
+	}
+	if ended := c.Began.Add(c.Duration); c.Ended && time.Since(ended) > oldCall {
+		f.Text += " That was " + ago(ended) + "."
 	}
 	return f
 }
@@ -81,6 +85,11 @@ func judgePath(e evidence, c adapter.Call) finding {
 			so(`Check media.encryption. Otherwise send the provider a "capture".`)
 	case m.Received == 0:
 		return found(warning, "No sound came from the far end.").so("%s", e.mendOneWay())
+	case m.Unheard >= longCall:
+		return found(warning, "The far end's sound stopped coming after %v.", inSeconds(max(0, c.Duration-m.Unheard))).so("%s", e.mendOneWay())
+	case c.Ended && c.ByNetwork && c.Cause != sip.Cleared:
+		return found(warning, "It was cut off after %v (%v), though nobody hung up.", inSeconds(c.Duration), c.Cause).
+			so(`Turn off any SIP ALG in the router, and behind a NAT check sip.public_address. If it happens again, send the provider a "capture".`)
 	case m.Loss > lossShare && ranLate(c):
 		return found(unknown, "It lost %.1f%% of its packets (MOS %.1f), but our own lateness may be the cause.", 100*m.Loss, m.MOS)
 	case m.Loss > lossShare:

@@ -186,6 +186,8 @@ func (d diagnosis) Print(w io.Writer) {
 			summary = "FAULT; start with the " + check
 		} else if check := l.first(warning); check != "" {
 			summary = "no fault, but see the warning about the " + check
+		} else if slices.ContainsFunc(l.Findings, func(f finding) bool { return f.Check == "proxy" && f.Verdict == unknown }) {
+			summary = "no fault was found, but the proxy could not be asked"
 		}
 		fmt.Fprintf(w, "Line %d: %s.\n", l.Line, summary)
 		for _, f := range l.Findings {
