@@ -12,7 +12,7 @@ const (
 
 	germanProfile = "1tr126"
 
-	echoTail = 20 // ms
+	echoTail = 20 // ms; a test holds it to the canceller's
 )
 
 func portObjects() []object {

@@ -108,6 +108,9 @@ func writeOutboundProxy(c *change, r row, host string) error {
 		return writeProxyHost(c, r, host)
 	}
 	c.unlessSet(proxiesKey, "")
+	if port := proxyPort(r); port != "0" { // which is a parameter of its own
+		c.unlessSet(waitingPortKey, port)
+	}
 	return nil
 }
 
@@ -142,7 +145,8 @@ func (c *change) settleProxies() error {
 		were = append(were, config.SplitProxy(item))
 	}
 	if were == nil {
-		were = []config.Server{{Port: c.Before().Management.OutboundPort}}
+		waiting, _ := c.Given(waitingPortKey)
+		were = []config.Server{{Port: uint16(number(port.fromKey(waiting)))}}
 	}
 	are := slices.Clone(were)
 	for _, edit := range c.proxies {

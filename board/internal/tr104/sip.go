@@ -2,6 +2,7 @@ package tr104
 
 import (
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -50,13 +51,13 @@ func sipObjects() []object {
 			setting("PingInterval", "sip.keepalive", seconds(0, lastPort)).writes(writePingInterval).noted("0 is `off`, or leaves `auto` as it is"),
 			reading("UserAgent", func(r row) string { return r.UserAgent }).within(256),
 		}},
-		{path: "SIP.Network.1.", parameters: []parameter{
+		{path: "SIP.Network.1.", parameters: slices.Concat([]parameter{
 			alias(),
 			setting("Enable", "sip.enabled", boolean),
 			fixed("QuiescentMode", true),
 			reading("Status", networkStatus).noted("`Up`, `Resolving`, `Error_DNS`, `Error_Other` or `Disabled`"),
-			setting("UserAgentDomain", "sip.domain", text(256)).reads(func(r row) string { return bare(r.Config.SIP.Domain) }),
-			setting("UserAgentPort", "sip.listen", port).reads(listenPort).writes(writeListenPort),
+			setting("UserAgentDomain", "sip.domain", text(256)).reads(domain),
+			setting("UserAgentPort", "sip.listen", port).reads(listenPort).writes(writeListenPort).noted("0 leaves it as it is"),
 			server("RegistrarServer", "management.registrar"),
 			setting("RegistrarServerPort", "management.registrar_port", port),
 			server("ProxyServer", "management.proxy"),
@@ -67,17 +68,19 @@ func sipObjects() []object {
 			setting(Vendor+"Proxies", proxiesKey, list).reads(proxyList).writes(writeProxyList).noted("All of them, primary first"),
 			entries("FQDNServer", eachProxy),
 			reading("OutboundProxyResolvedAddress", func(r row) string { return address(r.chosen().Addr()) }).noted("The proxy in use"),
-			reading("ChosenIPAddress", func(r row) string { return address(r.chosen().Addr()) }).noted("The same"),
+			reading("ChosenDomain", domain),
+			reading("ChosenIPAddress", func(r row) string { return address(r.chosen().Addr()) }).noted("The proxy in use"),
 			reading("ChosenPort", func(r row) uint32 { return uint32(r.chosen().Port()) }),
 			setting("UserAgentTransport", "sip.transport", transport),
 			setting("RegistrarServerTransport", "sip.transport", transport),
 			setting("ProxyServerTransport", "sip.transport", transport),
-			setting("RegisterExpires", "sip.expires", seconds(1, mostUnsigned)),
-			setting("TimerT1", "sip.t1", milliseconds(1, mostUnsigned)),
+		}, sipTimers(), []parameter{
 			setting("DSCPMark", "sip.dscp", dscp),
 			fixed("VLANIDMark", -1),
 			fixed("EthernetPriorityMark", -1),
 			fixed("STUNEnable", false),
+			fixed("STUNServer", ""),
+			fixed("Organization", ""),
 			fixed("InboundAuth", "SourceFilter"),
 			reference("VoIPProfile", "VoIPProfile.1"),
 			setting(Vendor+"Interface", "sip.interface", text(64)),
@@ -87,7 +90,7 @@ func sipObjects() []object {
 			setting(Vendor+"UserAgent", "sip.user_agent", text(256)),
 			setting(Vendor+"Mediasec", "sip.mediasec", boolean),
 			toggle(Vendor+"KeepAliveAuto", "sip.keepalive", isAuto, "auto", "off"),
-		}},
+		})},
 		{"SIP.Network.1.FQDNServer.{i}.", eachProxy, []parameter{
 			fixed("Enable", true),
 			reading("Origin", proxyOrigin).noted("`Static`, or with no `sip.proxies` `AutoConfigured` for what DNS gave"),
@@ -99,6 +102,8 @@ func sipObjects() []object {
 		}},
 	}
 }
+
+func domain(r row) string { return bare(r.Config.SIP.Domain) }
 
 func address(a netip.Addr) string {
 	if !a.IsValid() {
@@ -202,7 +207,12 @@ func (v *view) chosen() (proxy netip.AddrPort) {
 
 func listenPort(r row) string { return strconv.Itoa(int(r.Config.SIP.Listen.Port())) }
 
+// writeListenPort takes 0, which a new row has, for no choice. To sip.listen it
+// would mean a port that changes at each start, for which no firewall is open.
 func writeListenPort(c *change, _ row, value string) error {
+	if value == "0" {
+		return nil
+	}
 	return c.put("sip.listen", netip.AddrPortFrom(c.Before().SIP.Listen.Addr(), uint16(number(value))).String())
 }
 
