@@ -14,7 +14,7 @@ func (m *Machine) roomAhead() int {
 	switch {
 	case !m.offHook:
 	case m.state == holdingForOrder, m.state == holdingConference:
-		return 1
+		return len("18000") // an order, or an emergency number
 	case m.state == flashing, m.state == releasing, m.state == accessHeld:
 		return maxDigits
 	}
@@ -31,10 +31,12 @@ func (m *Machine) keepAhead(d Digit) {
 }
 
 // catchUp takes the digits once the wait is over. If that has put the user in a
-// call, only an emergency number is still of use.
+// call, only an emergency number is still of use. That waits for no hold, but only
+// for ND1021's network, whose line it is for a few seconds.
 func (m *Machine) catchUp() {
 	ahead := m.ahead
-	if ahead.keys == "" || m.roomAhead() > 0 {
+	urgent := m.standard != ND1021 && m.isEmergency(ahead.keys)
+	if ahead.keys == "" || m.roomAhead() > 0 && !urgent {
 		return
 	}
 	m.ahead = dialledAhead{}

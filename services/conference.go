@@ -32,7 +32,7 @@ func (m *Machine) conference(e Event) {
 func (m *Machine) holdingConference(e Event) {
 	switch e.(type) {
 	case Changed, Ended:
-		m.whenHeld(func() { m.promptAfterRecall(awaitingConferenceOrder) })
+		m.whenHeld(func() { m.promptForOrder(awaitingConferenceOrder) })
 	default:
 		m.withConferenceOnHold(e)
 	}
@@ -73,7 +73,7 @@ func (m *Machine) invalidConferenceOrder(e Event) {
 		}
 	case Recall:
 		if m.hasBoth() {
-			m.promptAfterRecall(awaitingConferenceOrder)
+			m.promptForOrder(awaitingConferenceOrder)
 		} else {
 			m.reconnect()
 		}

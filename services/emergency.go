@@ -11,7 +11,7 @@ import (
 // announcement, the last one still makes the emergency call.
 
 // A watch follows what is dialled for as long as it may become an emergency
-// number. It opens when the handset is lifted or recall asks for a number, and
+// number. It opens when the handset is lifted or recall asks for digits, and
 // closes when anyone answers.
 type watch struct {
 	open   bool
@@ -20,9 +20,13 @@ type watch struct {
 	cutOff bool   // the line has been without a registration meanwhile
 }
 
-// shortCode is the length of 999. A dial telephone's stray break may come
-// before such a number, but before 18000 it makes another: 118000.
-const shortCode = 3
+const (
+	// shortCode is the length of 999. A dial telephone's stray breaks may come
+	// before such a number, but before 18000 one makes another: 118000.
+	shortCode = 3
+	// strayBreaks is as many as are remembered. More count as the same.
+	strayBreaks = "111"
+)
 
 // hear takes a digit, and returns the emergency number that it completes, if
 // any. Where the user may be starting anew, earlier keys are no obstacle.
@@ -31,6 +35,9 @@ func (w *watch) hear(d Digit, numbers []string, anew bool) (number string) {
 		w.keys = ""
 	}
 	keys := w.keys + string(d.Key)
+	if d.Pulse && keys == strayBreaks+"1" {
+		keys = strayBreaks
+	}
 	for start := range keys {
 		if start == 0 && w.open || anew && (start < len(w.keys) || !d.RunsOn) {
 			if number, possible := emergencyIn(keys[start:], d.Pulse, numbers); possible {
@@ -48,8 +55,8 @@ func (w *watch) hear(d Digit, numbers []string, anew bool) (number string) {
 func emergencyIn(keys string, pulsed bool, numbers []string) (number string, possible bool) {
 	for _, number := range numbers {
 		forms := []string{number}
-		if pulsed && len(number) == shortCode {
-			forms = append(forms, "1"+number)
+		for i := 0; pulsed && len(number) == shortCode && i < len(strayBreaks); i++ {
+			forms = append(forms, strayBreaks[i:]+number)
 		}
 		for _, form := range forms {
 			if form == keys {
@@ -71,7 +78,8 @@ func wereRecalls(digits string, pulsed bool, next Digit) bool {
 // failed to, and the line has a leg for it.
 func (m *Machine) mayCallForHelp() bool {
 	switch m.state {
-	case isolated, dialling, calling, proceeding, holdingFirst, enquiryDialling, enquiryCalling, awaitingOrder, flashing, releasing, accessHeld:
+	case isolated, dialling, calling, proceeding, holdingFirst, enquiryDialling, enquiryCalling,
+		awaitingOrder, invalidOrder, awaitingConferenceOrder, invalidConferenceOrder, flashing, releasing, accessHeld:
 		return m.offHook && !m.inEmergency()
 	}
 	return m.hasFailed()
@@ -92,6 +100,12 @@ func (m *Machine) hasFailed() bool {
 // its call has failed may well send 999 or 112.
 func (m *Machine) mayStartAnew() bool { return m.watch.cutOff && m.hasFailed() }
 
+// wantsDialTone reports whether recall comes from a user who is with nobody and
+// has been asked for no digits. They may have meant to hang up and dial again.
+func (m *Machine) wantsDialTone(e Event) bool {
+	return e == Recall{} && m.line.collect.Mode == NoDigits && !m.hasAnswered() && !m.provision.Hotline
+}
+
 // keepWatch follows the state at the end of a step.
 func (m *Machine) keepWatch() {
 	if m.mayCallForHelp() {
@@ -102,13 +116,16 @@ func (m *Machine) keepWatch() {
 }
 
 // callForHelp gives up every call that is not yet answered, and dials the whole
-// number afresh.
+// number afresh. Of two parties on hold it keeps the one last spoken to.
 func (m *Machine) callForHelp(number string) {
 	m.tight.continues = m.tight.continues || m.standard == ND1021 && m.state == enquiryCalling
 	for l := range Leg(Legs) {
 		if m.is(l, outgoing) || m.is(l, offered) {
 			m.release(l)
 		}
+	}
+	if m.standard != ND1021 && m.hasBoth() {
+		m.release(m.current.other())
 	}
 	if m.noteFirst(); m.is(m.remaining(), held) {
 		m.first = m.remaining()

@@ -135,12 +135,19 @@ func (m *Machine) enquiry(e Event) {
 func (m *Machine) holdingForOrder(e Event) {
 	switch e.(type) {
 	case Changed, Ended:
-		m.whenHeld(func() { m.promptAfterRecall(awaitingOrder) })
+		m.whenHeld(func() { m.promptForOrder(awaitingOrder) })
 	case Expired:
 		m.stopWaitingForHold()
 	default:
 		m.otherwise(e)
 	}
+}
+
+// promptForOrder listens for an emergency number too, since the dial tone is the
+// same as for any call.
+func (m *Machine) promptForOrder(s state) {
+	m.promptAfterRecall(s)
+	m.watch = watch{open: true}
 }
 
 // awaitingOrder has both parties on hold (A.2.4.3).
@@ -205,7 +212,7 @@ func (m *Machine) invalidOrder(e Event) {
 	case Announced:
 		m.reconnect()
 	case Recall:
-		m.whenHeld(func() { m.promptAfterRecall(awaitingOrder) })
+		m.whenHeld(func() { m.promptForOrder(awaitingOrder) })
 	default:
 		m.otherwise(e)
 	}

@@ -95,6 +95,7 @@ func (m *Machine) Step(e Event) []Action {
 // every state takes it.
 func (m *Machine) handle(e Event) {
 	var emergency string
+	m.watch.open = m.watch.open || m.wantsDialTone(e)
 	d, dialled := e.(Digit)
 	if dialled && m.roomAhead() == 0 {
 		emergency = m.watch.hear(d, m.settings.EmergencyNumbers, m.mayStartAnew())

@@ -31,7 +31,8 @@ func callsHotline(a Action) bool {
 
 // reaches999 dials the rest of it wherever a part has been, however long ago and
 // whatever has become of that. It dials all of it from idle, after a stray break
-// at the first dial tone, and over any announcement of an unregistered line.
+// at the first dial tone or after a call, in place of a switching order, and over
+// any announcement of an unregistered line.
 func reaches999(n node) error {
 	nine := Digit{Key: '9'}
 	w, whole := n.world, []Event{nine, nine, nine}
@@ -45,8 +46,12 @@ func reaches999(n node) error {
 			ways = append(ways, slices.Concat([]Event{OffHook{}, stray}, whole))
 		}
 	}
-	if !w.registered && w.announcing && w.hasRoom() {
+	s := n.machine.state
+	if !w.registered && w.announcing && w.hasRoom() || !w.tight() && (s == awaitingOrder || s == awaitingConferenceOrder) {
 		ways = append(ways, whole)
+	}
+	if (s == informing || n.machine.LeftOff()) && w.nines == 0 && !n.machine.provision.Hotline {
+		ways = append(ways, slices.Concat([]Event{Recall{}}, whole))
 	}
 	for _, events := range ways {
 		if err := n.callsForHelp(events); err != nil {

@@ -207,6 +207,9 @@ func (w *world) forget(l Leg) {
 // excuses reports whether an event is a reason to clear an answered call.
 func (w *world) excuses(e Event, l Leg) bool {
 	c := w.calls[l]
+	if w.nines == 3 && !w.tight() && c.onHold && w.calls[l.other()].onHold { // 999 needs a leg
+		return true
+	}
 	switch e := e.(type) {
 	case OnHook: // but a party left on hold is rung for, unless a conference ends
 		return !c.onHold || c.unanswered > 0 || w.calls[l.other()].onHold && !w.joined[l.other()]

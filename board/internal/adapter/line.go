@@ -162,7 +162,7 @@ func (l *line) fromTelephone(e audio.Event) {
 		l.notify(journal.Notice{Event: "on-hook"})
 		l.step(services.OnHook{})
 	case audio.Recall:
-		l.step(services.Recall{})
+		l.recalled(e)
 	case audio.Digit:
 		l.dialled(e)
 	case audio.Shown:

@@ -55,6 +55,7 @@ func (l *line) perform(action services.Action) {
 	case services.Join:
 		l.join(a.Legs)
 	case services.Collect:
+		l.dialler.wanted = a.Mode != services.NoDigits
 		l.audio.Collect(collections[a.Mode])
 	case services.Reverse:
 		l.audio.Reverse(a.Reversed)
