@@ -71,9 +71,7 @@ func (a *Agent) Reconfigure(c Config) error {
 		return fmt.Errorf("listening for SIP on %s: %w", c.Listen, err)
 	}
 	if a.board.Ports == nil || c.mediaDiffers(a.config) {
-		a.board.Ports = media.NewPool(core.Host, media.PoolOptions{
-			First: c.FirstMediaPort, Last: c.LastMediaPort, Interface: c.Interface, DSCP: c.MediaDSCP, Tap: a.tapForPool(c),
-		})
+		a.board.Ports, a.board.SparePorts = a.newPool(c, c.FirstMediaPort, c.LastMediaPort), a.newPool(c, firstSparePort, lastSparePort)
 	}
 	a.config, core.Settings, core.Transactions.T1 = c, c.forCore(d), c.T1
 	core.Transport.Secure(core.TLS)
@@ -81,6 +79,16 @@ func (a *Agent) Reconfigure(c Config) error {
 	a.network.Reconfigure(c.forAccess(d), had, core.Transport.Local() != socket)
 	a.relocateCalls()
 	return nil
+}
+
+// An emergency call takes one of these if every configured port is in use. They
+// lie above those that Linux hands out by itself.
+const firstSparePort, lastSparePort = 61000, 61199
+
+func (a *Agent) newPool(c Config, first, last uint16) *media.Pool {
+	return media.NewPool(a.core.Host, media.PoolOptions{
+		First: first, Last: last, Interface: c.Interface, DSCP: c.MediaDSCP, Tap: a.tapForPool(c.Listen.Addr(), first, last),
+	})
 }
 
 func (a *Agent) relocateCalls() {

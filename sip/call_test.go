@@ -193,6 +193,21 @@ func TestAnEmergencyCallTriesEverything(t *testing.T) {
 			r.expectNoEvent()
 		})
 	})
+	t.Run("when every media port is in use", func(t *testing.T) {
+		withRig(t, func(r *rig) {
+			r.config.LastMediaPort = r.config.FirstMediaPort + 1
+			r.start()
+			r.do(func() { r.events = nil })
+			r.call()
+			r.dial(Target{Digits: "123"})
+			if e := expect[Ended](r); e.Cause != NoMedia {
+				r.t.Errorf("an ordinary call ended %v", e.Cause)
+			}
+			r.dial(emergency)
+			r.primary.answer(r.primary.take("INVITE"))
+			expect[Answered](r)
+		})
+	})
 	t.Run("a closed port is not waited for", func(t *testing.T) {
 		withLine(t, func(r *rig) {
 			r.network.SetClosed(r.primary.conn.LocalAddr(), true)

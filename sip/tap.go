@@ -39,10 +39,10 @@ func (a *Agent) TapMedia(tap func(Packet)) {
 	}
 }
 
-func (a *Agent) tapForPool(c Config) func(media.Packet) {
+func (a *Agent) tapForPool(local netip.Addr, first, last uint16) func(media.Packet) {
 	return func(p media.Packet) {
 		if tap := a.mediaTap.Load(); tap != nil {
-			sent := p.From.Addr() == c.Listen.Addr() && c.FirstMediaPort <= p.From.Port() && p.From.Port() <= c.LastMediaPort
+			sent := p.From.Addr() == local && first <= p.From.Port() && p.From.Port() <= last
 			(*tap)(Packet{Sent: sent, From: a.specific(p.From), To: a.specific(p.To), Data: p.Data})
 		}
 	}

@@ -48,13 +48,16 @@ const (
 )
 
 // newCall opens the call's stream, if it can.
-func (l *Line) newCall(state callState) *Call {
-	c := &Call{setting: setting{l, l.core, l.board.Rules}, state: state}
+func (l *Line) newCall(state callState, emergency bool) *Call {
+	c := &Call{setting: setting{l, l.core, l.board.Rules}, state: state, emergency: emergency}
 	l.calls = append(l.calls, c)
 	var err error
 	// The stream listens as the SIP socket does, usually on every address, so
 	// that it outlives a change of ours.
-	if c.stream, err = l.board.Ports.Open(l.core.Listen); err != nil {
+	if c.stream, err = l.board.Ports.Open(l.core.Listen); err != nil && emergency {
+		c.stream, err = l.board.SparePorts.Open(l.core.Listen)
+	}
+	if err != nil {
 		l.user.Log().Error("no RTP port for a call", "error", err)
 	}
 	return c

@@ -34,7 +34,7 @@ func (l *Line) Invited(r ua.Received) {
 		r.Reply(status)
 		return
 	}
-	c := l.newCall(offered)
+	c := l.newCall(offered, false)
 	in := &incoming{call: c, invite: r}
 	c.in, c.dialog = in, c.newServerDialog(r, p)
 	if !in.negotiate(description) {

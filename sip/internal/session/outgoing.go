@@ -33,7 +33,7 @@ type outgoing struct {
 
 // Dial starts a call. It always returns one: failure is Ended.
 func (l *Line) Dial(t Target) *Call {
-	c := l.newCall(calling)
+	c := l.newCall(calling, t.Emergency)
 	o := &outgoing{call: c, target: t, interval: defaultInterval}
 	if t.Continues != nil {
 		o.continues = t.Continues.series
@@ -44,7 +44,6 @@ func (l *Line) Dial(t Target) *Call {
 	case c.stream == nil:
 		c.end(NoMedia, 0)
 	case t.Emergency:
-		c.emergency = true
 		o.pursue()
 	case !registered:
 		c.end(Unreachable, 0)

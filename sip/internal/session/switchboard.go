@@ -15,9 +15,10 @@ import (
 
 // Settings are what all lines have in common. A call keeps those that it began with.
 type Settings struct {
-	Rules *Rules
-	Ports *media.Pool
-	Media offer.Options // but for the addresses
+	Rules      *Rules
+	Ports      *media.Pool
+	SparePorts *media.Pool   // for an emergency call, when those are all in use
+	Media      offer.Options // but for the addresses
 }
 
 // Counts are totals.
