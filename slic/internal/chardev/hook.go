@@ -3,10 +3,10 @@ package chardev
 // Times are in frames.
 const (
 	// The kernel has counted a change, or never will, by this long after it.
-	countLag = 4
+	countLag = 15
 	// What a Line needs to count a pulse, and what a dial usually gives it.
 	leastBreak, usualBreak = 3, 6
-	// longestMake is more than a dial's, and half of what would end a digit.
+	// longestMake is more than a dial's, and well short of what ends a digit.
 	longestMake = 8
 )
 
@@ -32,6 +32,9 @@ func (h *Hook) Looped() bool { return h.looped }
 // just read, and how many changes the kernel had newly counted just before it.
 // It returns the loop during that frame.
 func (h *Hook) Frame(looped bool, counted, backlog int) bool {
+	if h.age >= countLag {
+		h.owed = max(h.owed, 0)
+	}
 	h.owed += counted
 	if frames := backlog + 1 - h.known; frames > 0 {
 		h.fill(frames, looped)
@@ -49,9 +52,6 @@ func (h *Hook) fill(frames int, looped bool) {
 	if (changes%2 == 1) != (looped != h.looped) {
 		changes++
 	}
-	if frames == 1 && changes == 0 && h.age >= countLag {
-		h.owed = 0
-	}
 	h.owed = min(h.owed-changes, 0)
 
 	var room [MaxBacklog + 2]int
@@ -64,7 +64,7 @@ func (h *Hook) fill(frames int, looped bool) {
 		if h.looped {
 			h.coming |= (1<<length - 1) << h.known
 		}
-		h.known, h.age = h.known+length, min(h.age+length, longestMake)
+		h.known, h.age = h.known+length, min(h.age+length, countLag)
 	}
 }
 
@@ -93,7 +93,7 @@ func (h *Hook) share(frames int, spans []int) {
 		}
 	}
 	// The rest is the pause before a digit, or after it.
-	if h.looped && (last%2 == 1 || h.age == longestMake) {
+	if h.looped && (last%2 == 1 || h.age >= longestMake) {
 		last = 0
 	}
 	spans[last] += frames

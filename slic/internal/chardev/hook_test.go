@@ -81,6 +81,15 @@ func TestAStallInventsNothing(t *testing.T) {
 	}
 }
 
+// Airoha's count is kept by a kernel thread, which a busy machine holds up too.
+func TestALateCountIsNotANewPulse(t *testing.T) {
+	for at := 8; at < 30; at++ {
+		if got := read(span("0", 7), slic.Digits, 12, stall{at, 10}); got != "1" {
+			t.Errorf("with a stall at %d, one pulse gave %q", at, got)
+		}
+	}
+}
+
 func TestMoreChangesThanFramesAreBounce(t *testing.T) {
 	for backlog := range chardev.MaxBacklog + 1 {
 		var hook chardev.Hook
