@@ -1,6 +1,8 @@
 package adapter
 
 import (
+	"time"
+
 	"github.com/nga-t/ngata/services"
 	"github.com/nga-t/ngata/sip"
 	"github.com/nga-t/ngata/sip/media"
@@ -64,10 +66,21 @@ func (l *line) perform(action services.Action) {
 
 	case services.StartTimer:
 		l.timer.Stop()
-		l.timer = l.adapter.loop.After(a.After, func() { l.step(services.Expired{}) })
+		l.timer = l.adapter.loop.After(max(a.After-l.waited(), 0), func() { l.step(services.Expired{}) })
 	case services.StopTimer:
 		l.timer.Stop()
 	}
+}
+
+// waited is how much of the call waiting timer has run already, for a call that is
+// presented again after a refused hold or an order that came to nothing.
+func (l *line) waited() time.Duration {
+	for _, c := range l.calls {
+		if l.signal == services.WaitingTone && c != nil && c.incoming && c.answered.IsZero() {
+			return time.Since(c.began)
+		}
+	}
+	return 0
 }
 
 var collections = map[services.Collection]slic.Collection{
