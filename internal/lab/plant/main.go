@@ -7,6 +7,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -17,10 +18,13 @@ import (
 // Each tree gets an equal share of the faults, whatever its size.
 var trees = []string{"board", "sip", "services", "slic"}
 
+var mostTesters = math.MaxInt
+
 func main() {
 	seed := flag.Uint64("seed", 1, "the same seed and source give the same faults")
 	count := flag.Int("faults", 40, "how many to plant")
 	only := flag.String("only", "", "try only these, such as 3,17")
+	flag.IntVar(&mostTesters, "packages", mostTesters, "test only this many, the likeliest first, for a quick look")
 	flag.Parse()
 	if err := run(*seed, *count, strings.FieldsFunc(*only, func(r rune) bool { return r == ',' })); err != nil {
 		fmt.Fprintln(os.Stderr, "plant:", err)

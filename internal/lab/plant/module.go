@@ -133,7 +133,7 @@ func (m *module) firstFailure(pkg string) string {
 	testers := slices.Compact(slices.SortedFunc(slices.Values(m.testers[pkg]), func(a, b string) int {
 		return cmp.Or(rank(a)-rank(b), strings.Compare(a, b))
 	}))
-	for _, tester := range testers {
+	for _, tester := range testers[:min(len(testers), mostTesters)] {
 		if output, err := goTest(tester, "-overlay", m.overlay()); err != nil {
 			if name := failedTest.FindSubmatch(output); m.passesUnharmed(tester, name) {
 				return tester + ": " + strings.Join(strings.Fields(string(bytes.Join(failure.FindAll(output, 2), nil))), " ")
