@@ -220,6 +220,14 @@ func TestAnEmergencyCallOutlivesAnyReload(t *testing.T) {
 	})
 }
 
+func TestFreeLinesSwapPortsWhileAnotherIsInACall(t *testing.T) {
+	inHouse(t, 3, func(h *house) {
+		h.talk()
+		h.rewrite(`"phone2"`, `"phone3"`, `"phone3"`, `"phone2"`)
+		h.expect(h.run("status 2")+h.run("status 3"), "on phone3, open .* on phone2, open ")
+	})
+}
+
 func TestLinesThatPassPortsRoundAllWaitForOneCall(t *testing.T) {
 	inHouse(t, 3, func(h *house) {
 		h.talk()

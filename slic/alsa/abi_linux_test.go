@@ -1,6 +1,7 @@
 package alsa
 
 import (
+	"math"
 	"math/bits"
 	"testing"
 )
@@ -20,6 +21,15 @@ func TestRequestNumbers(t *testing.T) {
 	for arch, want := range want[bits.UintSize] {
 		if got := requestsFor(arch); got != want {
 			t.Errorf("%s: got %#x, want %#x", arch, got, want)
+		}
+	}
+}
+
+func TestAnyParamsLeaveWhatIsReservedAlone(t *testing.T) {
+	const firstReserved = 12 // SNDRV_PCM_HW_PARAM_SAMPLE_BITS to TICK_TIME come before
+	for i, got := range anyParams().intervals {
+		if open := got.max == math.MaxUint32; open != (i < firstReserved) {
+			t.Errorf("interval %d is %+v", i, got)
 		}
 	}
 }

@@ -226,7 +226,7 @@ func TestCheckNamesEachKey(t *testing.T) {
 		"power_alarm_q34":    func(o *Options) { o.PowerAlarms[1] = -1 },
 		"thermal_filter_q56": func(o *Options) { o.ThermalFilters[2] = 0x8000 },
 		"impedance":          func(o *Options) { o.Impedance = "uk" },
-		"position":           func(o *Options) { o.Position = -1 },
+		"position":           func(o *Options) { o.Position = 8 },
 		"pcm_start":          func(o *Options) { o.PCMStart = 1009 },
 		"loop_current":       func(o *Options) { o.LoopCurrent = 25 },
 		"ring_volts":         func(o *Options) { o.RingVolts = 48 },

@@ -76,6 +76,19 @@ func TestSetChangesNothingElse(t *testing.T) {
 	}
 }
 
+func TestASettingIsCutFromAnInlineTableCleanly(t *testing.T) {
+	for _, c := range []struct{ was, key, want string }{
+		{"t = { a = 1, b = 2, c = 3 }", "t.a", "t = { b = 2, c = 3 }"},
+		{"t = { a = 1, b = 2, c = 3 }", "t.b", "t = { a = 1, c = 3 }"},
+		{"t = { a = 1, b = 2, c = 3 }", "t.c", "t = { a = 1, b = 2 }"},
+		{"t = { a = 1 }", "t.a", "t = { }"},
+	} {
+		if got := scan(c.was).with(c.key, ""); got != c.want {
+			t.Errorf("without %s: got %q, want %q", c.key, got, c.want)
+		}
+	}
+}
+
 func TestSetKeepsModeAndSymlink(t *testing.T) {
 	target := write(t, minimal)
 	link := File{Path: filepath.Join(t.TempDir(), "link.toml")}

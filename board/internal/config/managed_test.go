@@ -137,3 +137,11 @@ func FuzzRemove(f *testing.F) {
 		}
 	})
 }
+
+func TestWhatIsNoHostIsRefused(t *testing.T) {
+	for _, text := range []string{"0.0.0.0", "::", "sip:sbc.example.net", "sbc.example.net:5060"} {
+		if host, err := ParseHost(text); err == nil {
+			t.Errorf("%q is taken for the host %q", text, host)
+		}
+	}
+}

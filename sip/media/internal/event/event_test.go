@@ -124,3 +124,19 @@ func TestOnlyDTMFIsParsed(t *testing.T) {
 		}
 	}
 }
+
+func TestALateReportDoesNotChangeAPressThatWasAdded(t *testing.T) {
+	var p event.Player
+	byRTP := event.Report{Tone: event.Tone{Key: '1'}, Duration: 5 * dsp.FrameSize, End: true}
+	p.Put(byRTP)
+	p.Add(event.Report{Tone: event.Tone{Key: '2'}, Duration: 20 * dsp.FrameSize})
+	p.Put(byRTP)
+	frames := map[byte]int{}
+	for range 100 {
+		tone, _ := p.Next()
+		frames[tone.Key]++
+	}
+	if frames['1'] != 5 || frames['2'] != 20 {
+		t.Errorf("1 lasted %d frames and 2 lasted %d, want 5 and 20", frames['1'], frames['2'])
+	}
+}

@@ -79,6 +79,23 @@ func shorten(packets []packet, at, by int) []packet {
 	return packets
 }
 
+// Delay is shed from a steady sound after 3 s, and from any other after 8 s.
+func TestASoundThatOnlyHalfRepeatsIsSplicedLast(t *testing.T) {
+	firstSplice := func(roughness float64) (at int) {
+		s := func(t int) int16 {
+			return int16(2200*math.Sin(2*math.Pi*float64(t)/(5*ms)) + roughness*float64(noise(t)))
+		}
+		p := play(new(jitter.Buffer), s, shorten(send(0, 30*second, 10*ms), second, 100*ms))
+		for at = 2 * second; at < 25*second && p.contains(s, at, at+1100*ms); {
+			at += second
+		}
+		return at
+	}
+	if steady, rough := firstSplice(0.05), firstSplice(0.9); rough-steady < 4*second {
+		t.Errorf("the steady sound was spliced at %d s and the rough one at %d s", steady/second, rough/second)
+	}
+}
+
 func TestLatePacketsLoseNoSound(t *testing.T) {
 	packets := send(0, 2*second, 10*ms)
 	for i := 100; i < 108; i++ {
