@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -89,12 +90,14 @@ func (k Key) fromConsole(typed string) ([]string, error) {
 	return k.tidy(listItems(typed, k.Numbers))
 }
 
-var spacedNumber = regexp.MustCompile(`^(0[1-9]\d{7,10}|(\+|00)[1-9]\d{7,14})$`)
+var spacedNumber = sync.OnceValue(func() *regexp.Regexp { // its counts take much memory
+	return regexp.MustCompile(`^(0[1-9]\d{7,10}|(\+|00)[1-9]\d{7,14})$`)
+})
 
 // listItems can keep a telephone number whole, though it has spaces.
 func listItems(typed string, numbers bool) (items []string) {
 	for part := range strings.FieldsFuncSeq(typed, func(r rune) bool { return strings.ContainsRune(`,"'`, r) }) {
-		if numbers && spacedNumber.MatchString(closeDigits(part)) {
+		if numbers && spacedNumber().MatchString(closeDigits(part)) {
 			items = append(items, part)
 		} else {
 			items = append(items, strings.FieldsFunc(part, func(r rune) bool { return r == ' ' })...)

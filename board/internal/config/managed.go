@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // halPort is where RDK-B looks for the voice application.
@@ -140,7 +141,9 @@ func parseHAL(s string) (netip.AddrPort, error) {
 
 var (
 	rowAlias        = regexp.MustCompile(`^[\w.]+=[A-Za-z][\w-]*$`)
-	directoryNumber = regexp.MustCompile(`^(\+?\d{1,31})?$`)
+	directoryNumber = sync.OnceValue(func() *regexp.Regexp { // its counts take much memory
+		return regexp.MustCompile(`^(\+?\d{1,31})?$`)
+	})
 )
 
 func parseRowAlias(s string) (string, error) {
@@ -151,7 +154,7 @@ func parseRowAlias(s string) (string, error) {
 }
 
 func parseDirectoryNumber(s string) (string, error) {
-	if s = closeUp(s); !directoryNumber.MatchString(s) {
+	if s = closeUp(s); !directoryNumber().MatchString(s) {
 		return "", fmt.Errorf(`%q is not a telephone number; write it like "01632960001"`, s)
 	}
 	return s, nil

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/nga-t/ngata/board/internal/adapter"
@@ -24,7 +25,9 @@ const (
 	testCaller = "01632960999"
 )
 
-var diallable = regexp.MustCompile(`^\+?[0-9*#]{1,32}$`)
+var diallable = sync.OnceValue(func() *regexp.Regexp { // its counts take much memory
+	return regexp.MustCompile(`^\+?[0-9*#]{1,32}$`)
+})
 
 func (c *Console) register(_ context.Context, r *shell.Request) error {
 	s, err := c.snapshot(r)
@@ -68,7 +71,7 @@ func (c *Console) display(_ context.Context, r *shell.Request) error {
 		caller = sip.Caller{Presentation: sip.Withheld}
 	case number == "unavailable":
 		caller = sip.Caller{Presentation: sip.Unavailable}
-	case !diallable.MatchString(number):
+	case !diallable().MatchString(number):
 		return fmt.Errorf(`NUMBER must be digits, "withheld" or "unavailable", not %q`, number)
 	}
 	if err := c.Adapter.Ring(line, 1, &caller, displayTime); err != nil {
@@ -108,7 +111,7 @@ func (c *Console) call(ctx context.Context, r *shell.Request) error {
 	if args.err != nil {
 		return args.err
 	}
-	if !diallable.MatchString(number) {
+	if !diallable().MatchString(number) {
 		return fmt.Errorf("NUMBER must be digits, not %q", number)
 	}
 	record, err := c.Adapter.TestCall(ctx, line, number, length, func(news string) { r.Say("%s", news) })

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // A Suite is a cipher with its authentication (RFC 4568 6.2).
@@ -73,12 +74,14 @@ func (c Crypto) Attribute() string {
 }
 
 // A key's lifetime is not kept: the usual 2^31 packets last eight months.
-var attribute = regexp.MustCompile(`(?i)^(\d{1,9}) (\w+) inline: ?([a-z\d+/]{40})=*(?:\|(?:2\^)?\d+)?(?:\|(\d{1,40}):(\d{1,3}))?((?: \S+)*)$`)
+var attribute = sync.OnceValue(func() *regexp.Regexp { // its counts take much memory
+	return regexp.MustCompile(`(?i)^(\d{1,9}) (\w+) inline: ?([a-z\d+/]{40})=*(?:\|(?:2\^)?\d+)?(?:\|(\d{1,40}):(\d{1,3}))?((?: \S+)*)$`)
+})
 
 // Parse reads what follows "a=crypto:", with single spaces between its fields.
 // It reports whether we can keep to all that the attribute asks.
 func Parse(value string) (c Crypto, ok bool) {
-	m := attribute.FindStringSubmatch(value)
+	m := attribute().FindStringSubmatch(value)
 	if m == nil {
 		return Crypto{}, false
 	}
