@@ -11,11 +11,12 @@ COMMIT ?= $(shell git log -1 --abbrev=12 --format=%h 2>/dev/null)
 BOARD = github.com/nga-t/ngata/board
 # Inlining adds 0.5 MB to the binary and as much to resident memory, so only the
 # runtime and the 10 ms path have it.
-INLINED = runtime internal/runtime/... internal/abi internal/goarch internal/sync sync/... math/... encoding/binary \
-	internal/poll time net/netip ./internal/host ./dsp ./slic ./slic/sim ./slic/alsa ./slic/internal/chardev ./sip/media/... ./board/internal/audio ./internal/pair
+INLINED = runtime internal/runtime/... internal/abi internal/goarch internal/sync sync/... math math/bits encoding/binary \
+	./internal/host ./dsp ./slic ./slic/sim ./slic/alsa ./slic/internal/chardev ./sip/media/... ./board/internal/audio ./internal/pair
 GCFLAGS = -gcflags=all=-l $(INLINED:%=-gcflags=%=)
-BUILD = CGO_ENABLED=0 go build -trimpath -buildvcs=false $(GCFLAGS) \
-	-ldflags '-s -w -X $(BOARD).version=$(VERSION) -X $(BOARD).commit=$(COMMIT)'
+# sipgo imports net/http for WebSockets. Nothing here speaks HTTP/2.
+BUILD = CGO_ENABLED=0 go build -tags nethttpomithttp2 -trimpath -buildvcs=false $(GCFLAGS) \
+	-ldflags '-s -w $(PADDING) -X $(BOARD).version=$(VERSION) -X $(BOARD).commit=$(COMMIT)'
 
 LINTER_VERSION = 2.15.0
 LINTER = $(TOOLS)/golangci-lint
@@ -75,6 +76,9 @@ $(APIDIFF):
 	GOBIN=$(@D) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 cross: $(PLATFORMS:%=dist/ngata-linux-%)
+
+# Go pads each segment to 64 kB. On 32-bit ARM 16 kB will do, even for a Pi 5's pages.
+dist/ngata-linux-armv%: PADDING = -R 16384
 
 dist/ngata-linux-%: FORCE
 	GOOS=linux $($*) $(BUILD) -o $@ ./cmd/ngata
