@@ -20,13 +20,16 @@ const (
 	frameLimit = 2
 )
 
-var callLimits = map[string]float64{"armv5": 100, "armv6": 100, "armv7": 25, "arm64": 15, "mips": 100, "mipsle": 100, "amd64": 25}
+var callLimits = map[string]float64{"armv5": 100, "armv6": 100, "armv7": 25, "arm64": 15, "mips": 100, "mipsle": 100}
 
 // profileEnv is how many of the dearest functions to list for each count.
 const profileEnv = "NGATA_PROFILE"
 
 func TestInstructions(t *testing.T) {
 	for _, build := range interop.Builds {
+		if callLimits[build.Platform] == 0 { // amd64 is timed instead
+			continue
+		}
 		t.Run(build.Platform, func(t *testing.T) {
 			interop.Make(t, build.Binary())
 			interop.Run(t, func(r *interop.Rig) { countInstructions(r, build) })
