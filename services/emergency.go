@@ -79,8 +79,11 @@ func wereRecalls(digits string, pulsed bool, next Digit) bool {
 func (m *Machine) mayCallForHelp() bool {
 	switch m.state {
 	case isolated, dialling, calling, proceeding, holdingFirst, enquiryDialling, enquiryCalling,
-		awaitingOrder, invalidOrder, awaitingConferenceOrder, invalidConferenceOrder, flashing, releasing, accessHeld:
+		awaitingOrder, invalidOrder, awaitingConferenceOrder, invalidConferenceOrder, choosing, invalidChoice,
+		flashing, releasing, accessHeld:
 		return m.offHook && !m.inEmergency()
+	case talking:
+		return m.line.timer != 0 // see outlastOrder
 	}
 	return m.hasFailed()
 }
@@ -106,6 +109,19 @@ func (m *Machine) wantsDialTone(e Event) bool {
 	return e == Recall{} && m.line.collect.Mode == NoDigits && !m.hasAnswered() && !m.provision.Hotline
 }
 
+// outlastOrder keeps the watch open in a conversation that an order has just
+// begun, as the 1 of 112 does under 1 TR 126. The rest of the number must follow
+// promptly, since later keys are meant for a menu.
+func (m *Machine) outlastOrder(dialled bool) {
+	switch {
+	case m.state != talking:
+	case m.watch.keys == "":
+		m.line.timer = 0
+	case dialled:
+		m.startTimer(m.settings.Timers.ShortDigit)
+	}
+}
+
 // keepWatch follows the state at the end of a step.
 func (m *Machine) keepWatch() {
 	if m.mayCallForHelp() {
@@ -126,6 +142,9 @@ func (m *Machine) callForHelp(number string) {
 	}
 	if m.standard != ND1021 && m.hasBoth() {
 		m.release(m.current.other())
+	}
+	if l, found := m.find(active); found && m.standard != ND1021 {
+		m.hold(l)
 	}
 	if m.noteFirst(); m.is(m.remaining(), held) {
 		m.first = m.remaining()

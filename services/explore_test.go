@@ -252,7 +252,7 @@ func TestExplorerFindsABrokenMachine(t *testing.T) {
 		{enquiryDialling, Digit{Key: '9'}, func(m *Machine) { m.watch = watch{} }, "999 does not go out"},
 		{dialling, Expired{}, func(m *Machine) { m.watch = watch{}; m.inform(general) }, "999 does not go out"},
 		{informing, Announced{}, func(m *Machine) { m.watch = watch{}; m.park() }, "999 does not go out"},
-		{calling, Answered{}, func(m *Machine) { m.talk(talking); m.startTimer(time.Second) }, "an emergency call is disturbed"},
+		{calling, Answered{}, func(m *Machine) { m.talk(talking); m.play(RingbackTone) }, "an emergency call is disturbed"},
 		{parked, Expired{}, func(m *Machine) { m.call(calling, Dial{Digits: "999", Emergency: true}) }, "was called when"},
 		{enquiry, Recall{}, func(m *Machine) { m.line.join.Legs = [Legs]bool{0: true, 1: true} }, "heard who should not be"},
 		{reconnecting, Announced{}, func(m *Machine) { m.enter(abandoned) }, "a party is stranded"},

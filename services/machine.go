@@ -110,6 +110,7 @@ func (m *Machine) handle(e Event) {
 	default:
 		m.rules.states[m.state](m, e)
 	}
+	m.outlastOrder(dialled)
 	m.keepWatch()
 }
 

@@ -47,7 +47,7 @@ func reaches999(n node) error {
 		}
 	}
 	s := n.machine.state
-	if !w.registered && w.announcing && w.hasRoom() || !w.tight() && (s == awaitingOrder || s == awaitingConferenceOrder) {
+	if !w.registered && w.announcing && w.hasRoom() || !w.tight() && (s == awaitingOrder || s == awaitingConferenceOrder || s == choosing && w.nines == 0) {
 		ways = append(ways, whole)
 	}
 	if (s == informing || n.machine.LeftOff()) && w.nines == 0 && !n.machine.provision.Hotline {

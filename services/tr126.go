@@ -87,7 +87,7 @@ func recallAsksForOrder(handle func(*Machine, Event)) func(*Machine, Event) {
 			if m.is(m.current, held) { // there is no active call to speak of
 				m.current = m.current.other()
 			}
-			m.promptAfterRecall(choosing)
+			m.promptForOrder(choosing)
 		}
 	}
 }

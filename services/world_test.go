@@ -207,7 +207,7 @@ func (w *world) forget(l Leg) {
 // excuses reports whether an event is a reason to clear an answered call.
 func (w *world) excuses(e Event, l Leg) bool {
 	c := w.calls[l]
-	if w.nines == 3 && !w.tight() && c.onHold && w.calls[l.other()].onHold { // 999 needs a leg
+	if w.nines == 3 && !w.tight() && w.calls[l.other()].answered && w.joined == [Legs]bool{} { // 999 needs a leg
 		return true
 	}
 	switch e := e.(type) {
