@@ -20,6 +20,12 @@ const (
 	closeLook   = time.Millisecond       // while a level is on trial, or may be a ring trip
 )
 
+// A timedPin also gives its edges, oldest first, as the kernel timed them. With
+// one, no pulse is lost while the process is held up.
+type timedPin interface {
+	NextEdge() (to gpio.Level, at time.Time, ok bool)
+}
+
 // A hookWatch notes when SHK changes.
 type hookWatch struct {
 	pin      gpio.PinIn
@@ -74,17 +80,29 @@ func (w *hookWatch) ignoreFor(d time.Duration) {
 func (w *hookWatch) look() (onTrial bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	level, now := w.pin.Read(), time.Now()
+	if pin, timed := w.pin.(timedPin); timed {
+		for to, at, ok := pin.NextEdge(); ok; to, at, ok = pin.NextEdge() {
+			w.see(!to, at)
+			w.see(to, at)
+		}
+	}
+	now := time.Now() // first, or a hold-up here would pass for persistence
+	level := w.pin.Read()
+	w.see(level, now)
+	return level != w.believed
+}
+
+// see takes the level that SHK had at a time.
+func (w *hookWatch) see(level gpio.Level, at time.Time) {
 	switch {
-	case level == w.believed || now.Before(w.deaf):
+	case level == w.believed || at.Before(w.deaf):
 		w.differed = time.Time{}
 	case w.differed.IsZero():
-		w.differed = now
-	case now.Sub(w.differed) >= persistence:
+		w.differed = at
+	case at.Sub(w.differed) >= persistence:
+		w.log.Record(level == gpio.High, w.differed.Add(persistence))
 		w.believed, w.differed = level, time.Time{}
-		w.log.Record(level == gpio.High)
 	}
-	return level != w.believed
 }
 
 // nextFrame returns the loop during the next 10 ms.

@@ -115,7 +115,7 @@ func (k *kernel) request(c chip, number int) (gpio.PinIO, error) {
 	if earlier := k.held[name]; earlier != nil {
 		earlier.release()
 	}
-	request := unix.GPIOV2LineRequest{Offsets: [64]uint32{uint32(number)}, Num_lines: 1}
+	request := unix.GPIOV2LineRequest{Offsets: [64]uint32{uint32(number)}, Num_lines: 1, Event_buffer_size: keptEdges}
 	copy(request.Consumer[:], "ngata")
 	switch err := k.ioctl(int(c.Fd()), unix.GPIO_V2_GET_LINE_IOCTL, unsafe.Pointer(&request)); {
 	case errors.Is(err, unix.EBUSY):

@@ -1,6 +1,7 @@
 package gpiochip
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"os"
@@ -164,5 +165,32 @@ func TestEdgesAreAwaitedUntilTheLineIsOpenedAgain(t *testing.T) {
 	}
 	if _, err := edges.Write(make([]byte, 48)); err == nil {
 		t.Error("the earlier request is still open, so the kernel would refuse another")
+	}
+}
+
+func TestEdgesComeWithTheKernelsTimesWhetherAwaitedOrNot(t *testing.T) {
+	k := newTwin(t)
+	pin, err := k.open("gpiochip1", 0)
+	k.check(err)
+	var clock unix.Timespec
+	k.check(unix.ClockGettime(unix.CLOCK_MONOTONIC, &clock))
+	now := time.Now()
+	happen := func(id uint32, ago time.Duration) {
+		event := binary.NativeEndian.AppendUint64(nil, uint64(clock.Nano()-int64(ago)))
+		_, err := k.edges.Write(append(binary.NativeEndian.AppendUint32(event, id), make([]byte, 36)...))
+		k.check(err)
+	}
+	happen(2, 30*time.Second)
+	pin.WaitForEdge(time.Minute)
+	happen(1, 10*time.Second)
+	var got []string
+	for to, at, ok := pin.(*line).NextEdge(); ok; to, at, ok = pin.(*line).NextEdge() {
+		got = append(got, fmt.Sprint(to, " ", now.Sub(at).Round(10*time.Second)))
+	}
+	if want := []string{"Low 30s", "High 10s"}; !slices.Equal(got, want) {
+		t.Errorf("the edges were %q", got)
+	}
+	if n := testing.AllocsPerRun(5, func() { pin.(*line).NextEdge() }); n != 0 {
+		t.Errorf("%v allocations", n)
 	}
 }

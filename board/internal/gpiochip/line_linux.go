@@ -3,7 +3,6 @@ package gpiochip
 import (
 	"os"
 	"sync"
-	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -26,24 +25,27 @@ var (
 	edgeFlags = map[gpio.Edge]uint64{gpio.RisingEdge: flagRising, gpio.FallingEdge: flagFalling, gpio.BothEdges: flagRising | flagFalling}
 )
 
-// A line is a pin that has been requested. In, Out and Read do not allocate.
+// A line is a pin that has been requested. In, Out, Read and NextEdge do not allocate.
 type line struct {
 	gpio.PinIO // for what it cannot do
 	kernel     *kernel
 	name       string
 	file       *os.File // in Go's poller, to wait for edges
-	events     [16 * unsafe.Sizeof(unix.GPIOV2LineEvent{})]byte
+	awaitEdge  func() error
 
 	mu     sync.Mutex
 	fd     int // -1 once released
 	output bool
 	config unix.GPIOV2LineConfig
 	values unix.GPIOV2LineValues
+	edges  edges
 }
 
 func newLine(k *kernel, name string, fd int) *line {
-	_ = unix.SetNonblock(fd, true) // without it, only waiting for an edge fails
-	return &line{PinIO: gpio.INVALID, kernel: k, name: name, fd: fd, file: os.NewFile(uintptr(fd), name)}
+	_ = unix.SetNonblock(fd, true) // it cannot fail on a descriptor that is open
+	l := &line{PinIO: gpio.INVALID, kernel: k, name: name, fd: fd, file: os.NewFile(uintptr(fd), name)}
+	l.awaitEdge = l.waiter()
+	return l
 }
 
 func (l *line) String() string { return l.name }
@@ -51,9 +53,9 @@ func (l *line) Name() string   { return l.name }
 
 func (l *line) release() {
 	l.mu.Lock()
-	defer l.mu.Unlock()
 	l.fd = -1
-	l.file.Close()
+	l.mu.Unlock()
+	l.file.Close() // which waits for WaitForEdge, which takes the lock
 }
 
 func (l *line) In(pull gpio.Pull, edge gpio.Edge) error {
@@ -94,17 +96,4 @@ func (l *line) Read() gpio.Level {
 	defer l.mu.Unlock()
 	l.values = unix.GPIOV2LineValues{Mask: 1}
 	return l.kernel.ioctl(l.fd, unix.GPIO_V2_LINE_GET_VALUES_IOCTL, unsafe.Pointer(&l.values)) == nil && l.values.Bits&1 != 0
-}
-
-// WaitForEdge takes every edge that is waiting. One goroutine may call it.
-func (l *line) WaitForEdge(timeout time.Duration) bool {
-	var deadline time.Time
-	if timeout >= 0 {
-		deadline = time.Now().Add(timeout)
-	}
-	if l.file.SetReadDeadline(deadline) != nil {
-		return false
-	}
-	_, err := l.file.Read(l.events[:])
-	return err == nil
 }

@@ -8,6 +8,9 @@ import (
 	"testing"
 	"time"
 
+	"periph.io/x/conn/v3/gpio"
+	"periph.io/x/conn/v3/spi"
+
 	"github.com/nga-t/ngata/internal/lab"
 	ag1171model "github.com/nga-t/ngata/internal/lab/chipmodel/ag1171"
 	"github.com/nga-t/ngata/internal/lab/chipmodel/proslic"
@@ -53,11 +56,15 @@ var drivers = map[string]driver{
 }
 
 func openSi3210(board *proslic.Board, phone pair.Telephone) (slic.Port, error) {
-	bus, err := si3210.NewBus(board, board.Reset(), 1)
+	return openSi3210On(board, board.Reset(), board.Line(0).PCM(phone, 1))
+}
+
+func openSi3210On(controller spi.Port, reset gpio.PinOut, pcm slic.PCM) (slic.Port, error) {
+	bus, err := si3210.NewBus(controller, reset, 1)
 	if err != nil {
 		return nil, err
 	}
-	return bus.Open(context.Background(), board.Line(0).PCM(phone, 1), si3210.Options{
+	return bus.Open(context.Background(), pcm, si3210.Options{
 		PCMStart: 1, LineDriver: "discrete", BatteryVolts: 75, ConverterPeriod: 0xFF, ConverterOffTime: 0x19,
 		PowerAlarms: [3]int{0x07C0, 0x2600, 0x1B80}, ThermalFilters: [3]int{0x8C, 0x100, 0x10},
 	})

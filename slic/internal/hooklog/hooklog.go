@@ -3,6 +3,7 @@
 package hooklog
 
 import (
+	"math"
 	"sync"
 	"time"
 )
@@ -10,9 +11,9 @@ import (
 // Times are in milliseconds.
 const (
 	frame   = 10
-	maxLag  = 100  // that frames may trail the log; more than a card catches up
+	maxLag  = 300  // that frames may trail the log, after the process has been held up
 	catchUp = 1000 // of steady hook, after which lag can be shed unnoticed
-	kept    = 128  // more than maxLag and a frame
+	kept    = 512  // more than maxLag and a frame
 )
 
 // A Log gives frames consecutive stretches of the hook's past, so a pulse keeps
@@ -28,15 +29,22 @@ type Log struct {
 }
 
 // New returns the log of a line that has been on-hook.
-func New() *Log { return &Log{epoch: time.Now().Add(-kept * time.Millisecond), taken: kept} }
+func New() *Log {
+	// The first frame may be long in coming, and should not lag for that.
+	return &Log{epoch: time.Now().Add(-kept * time.Millisecond), taken: math.MaxInt32}
+}
 
-// Record notes the state of the loop from now on.
-func (l *Log) Record(closed bool) {
+// Record notes that the loop has been in a state since a time. If frames have
+// already passed that, they go back to it, so that the state keeps its length.
+func (l *Log) Record(closed bool, since time.Time) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.advance(); closed != l.closed[l.now%kept] {
-		l.closed[l.now%kept], l.moving = closed, l.now+catchUp
+	l.advance()
+	from := max(since.Sub(l.epoch).Milliseconds(), l.now-maxLag)
+	for t := from; t <= l.now; t++ {
+		l.closed[t%kept] = closed
 	}
+	l.taken, l.moving = min(l.taken, from), l.now+catchUp
 }
 
 // Frame returns the next 10 ms, as the Loop of a slic.Sense.

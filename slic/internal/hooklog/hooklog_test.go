@@ -11,9 +11,9 @@ func TestABreakKeepsItsLengthWhenFramesComeInBursts(t *testing.T) {
 	for _, burst := range []int{1, 2, 4, 7} {
 		synctest.Test(t, func(t *testing.T) {
 			h := New()
-			h.Record(true)
-			time.AfterFunc(503*time.Millisecond, func() { h.Record(false) })
-			time.AfterFunc(570*time.Millisecond, func() { h.Record(true) })
+			h.Record(true, time.Now())
+			time.AfterFunc(503*time.Millisecond, func() { h.Record(false, time.Now()) })
+			time.AfterFunc(570*time.Millisecond, func() { h.Record(true, time.Now()) })
 			open := 0
 			for frame := range 80 {
 				if frame%burst == 0 {
@@ -35,7 +35,7 @@ func TestASlowPCMClockDoesNotDelayTheHook(t *testing.T) {
 			time.Sleep(10100 * time.Microsecond)
 			h.Frame()
 		}
-		h.Record(true)
+		h.Record(true, time.Now())
 		time.Sleep(10 * time.Millisecond)
 		if loop := h.Frame(); loop != 0x3FF {
 			t.Errorf("the next frame is %#x", loop)

@@ -32,8 +32,7 @@ type keeper struct {
 	spent   bool     // this burst has been cut short, and must not resume
 	jobErr  error
 
-	offHook bool
-	moved   time.Time // when offHook last changed
+	sightings
 	hold    hold
 	settled time.Time // when the detectors can next be believed
 
@@ -138,10 +137,10 @@ func (k *keeper) observe(s Status) {
 	if k.hold == holdSettling && !time.Now().Before(k.settled) {
 		k.hold = holdNone
 	}
-	if k.hold == holdNone && offHook != k.offHook {
-		k.offHook, k.moved = offHook, time.Now()
-		k.hook.Record(offHook)
+	if k.hold != holdNone {
+		offHook = k.offHook
 	}
+	k.see(offHook)
 }
 
 // choose returns the state for the line. It never rings a lifted handset.

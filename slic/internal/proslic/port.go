@@ -21,6 +21,9 @@ type Port struct {
 	chip Chip
 	hook *hooklog.Log
 
+	lastRead time.Time
+	lastLoop uint16
+
 	wakeful int           // frames for which sound is still expected
 	demand  atomic.Uint32 // the last frame's
 	written atomic.Uint32 // counts frames, to show that the audio loop is alive
@@ -113,7 +116,7 @@ func (p *Port) keep(ctx context.Context, link *Link, ready chan<- struct{}) {
 	}
 	if p.failed = p.chip.Start(ctx, fresh); p.failed == nil {
 		close(ready)
-		p.failed = (&keeper{Port: p}).run(ctx)
+		p.failed = (&keeper{Port: p, sightings: sightings{log: p.hook, looked: time.Now()}}).run(ctx)
 	}
 	if ctx.Err() != nil {
 		p.failed = fs.ErrClosed
@@ -129,7 +132,11 @@ func (p *Port) Read(s *slic.Sense) error {
 	if err := p.pcm.Read(&s.Sound); err != nil {
 		return err
 	}
+	if p.lastLoop != slic.LoopClosed && time.Since(p.lastRead) >= heldUp {
+		time.Sleep(pollMoving) // for the keeper's next look, or a dial's 1 could stretch into recall
+	}
 	s.Loop = p.hook.Frame()
+	p.lastRead, p.lastLoop = time.Now(), s.Loop
 	return nil
 }
 

@@ -61,7 +61,13 @@ type Module struct {
 	settled           time.Time     // when current flows again after a reversal
 	bursts            []burst
 	loop, hook        bool
-	edges             chan struct{}
+	edges             chan struct{} // that end a wait
+	history           chan edge     // as the kernel keeps it
+}
+
+type edge struct {
+	to gpio.Level
+	at time.Time
 }
 
 // A burst is a time for which RM was high. The last may have no end yet.
@@ -69,7 +75,7 @@ type burst struct{ start, end time.Time }
 
 // New returns a module as it powers up, with its inputs pulled low.
 func New(f Faults) *Module {
-	m := &Module{faults: f, resting: slic.FeedReversed, edges: make(chan struct{}, 16)}
+	m := &Module{faults: f, resting: slic.FeedReversed, edges: make(chan struct{}, 16), history: make(chan edge, 64)}
 	m.RM = &pin{PinIO: gpio.INVALID, m: m, name: "RM", drive: m.driveRM}
 	m.FR = &pin{PinIO: gpio.INVALID, m: m, name: "F/R", drive: m.driveFR}
 	m.PD = &pin{PinIO: gpio.INVALID, m: m, name: "PD", drive: m.drivePD, release: m.releasePD}
@@ -199,8 +205,13 @@ func (m *Module) detect() {
 	sinceTurn := time.Since(m.turned)
 	current := m.loop && !time.Now().Before(m.settled) && (!m.ringMode || m.forward && sinceTurn < tripPulseTime)
 	hook := !m.down && (current || sinceTurn < m.faults.ChargeTime || time.Now().Before(m.awake))
-	if hook != m.hook && !m.faults.LostEdges && len(m.edges) < cap(m.edges) {
-		m.edges <- struct{}{}
+	if hook != m.hook && !m.faults.LostEdges && !m.faults.NoInterrupts {
+		if len(m.edges) < cap(m.edges) {
+			m.edges <- struct{}{}
+		}
+		if len(m.history) < cap(m.history) {
+			m.history <- edge{gpio.Level(hook), time.Now()}
+		}
 	}
 	m.hook = hook
 }

@@ -91,3 +91,13 @@ func (p *hookPin) WaitForEdge(timeout time.Duration) bool {
 		return false
 	}
 }
+
+// NextEdge gives the oldest edge that it has not yet given, as a GPIO character device does.
+func (p *hookPin) NextEdge() (to gpio.Level, at time.Time, ok bool) {
+	select {
+	case e := <-p.m.history:
+		return e.to, e.at, true
+	default:
+		return gpio.Low, time.Time{}, false
+	}
+}
