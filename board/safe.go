@@ -19,15 +19,15 @@ import (
 func MakeSafe(configFile string, o Options) error { return o.makeSafe(configFile, openPin) }
 
 func (o Options) makeSafe(configFile string, openPin func(name string) (gpio.PinIO, error)) error {
-	c, err := o.file(configFile).Load()
-	if err != nil {
+	c, err := o.file(configFile).LoadPorts()
+	if c == nil {
 		return err
 	}
 	if conn, err := net.Dial("unix", c.Console.Socket); err == nil {
 		conn.Close()
 		return fmt.Errorf("an adapter is running on %s, and would lose its calls; stop it first", c.Console.Socket)
 	}
-	var faults []error
+	faults := []error{err} // a slip elsewhere in the file must not leave a bell ringing
 	for i, line := range c.Lines {
 		if _, supplied := o.Drivers[line.Driver]; supplied {
 			continue

@@ -35,6 +35,9 @@ func TestMakeSafe(t *testing.T) {
 		{name: "ProSLIC", text: proslic, lowered: "GPIO25"},
 		{name: "simulated", text: manualsExample(t, "configuration.md")},
 		{name: "no reset", text: strings.Replace(proslic, "reset", "#", 1), fault: "line 1 may not be safe"},
+		{name: "a slip in the account", text: strings.Replace(proslic, "password", "pasword", 1), lowered: "GPIO25", fault: "pasword"},
+		{name: "a slip in the port", text: strings.Replace(proslic, "battery", "batery", 1), fault: "batery"},
+		{name: "a slip that may hide the socket", text: "consol.socket = 'x'\n" + proslic, fault: "consol"},
 		{name: "running", text: proslic, running: true, fault: "stop it first"},
 	} {
 		folder := t.TempDir()
