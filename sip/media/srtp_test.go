@@ -3,6 +3,8 @@ package media_test
 import (
 	"bytes"
 	"net/netip"
+	"runtime/debug"
+	"slices"
 	"testing"
 
 	"github.com/pion/rtcp"
@@ -179,7 +181,9 @@ func TestSRTPWrapsWithoutAllocating(t *testing.T) {
 	var heard dsp.Frame
 	said, wrapped := level(alice), false
 	network.Filter(func(p vnet.Packet) bool {
-		wrapped = wrapped || p.To.Port() == b.Port() && p.Data[2]|p.Data[3] == 0
+		if p.To.Port() == b.Port() && p.Data[2]|p.Data[3] == 0 {
+			wrapped = true
+		}
 		return true
 	})
 	frames := func() {
@@ -191,7 +195,13 @@ func TestSRTPWrapsWithoutAllocating(t *testing.T) {
 	for i := 0; i < 1<<13 && !wrapped; i++ {
 		frames()
 	}
-	if n := testing.AllocsPerRun(50, frames); n != 0 || heard != said || !wrapped {
+	if n := testing.AllocsPerRun(50, frames); n != 0 && !underRace() || heard != said || !wrapped {
 		t.Errorf("%v allocations; heard %d; wrapped: %t", n, heard[0], wrapped)
 	}
+}
+
+// underRace reports the race detector, which empties the sync.Pool that pion/srtp uses.
+func underRace() bool {
+	build, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }
