@@ -3,7 +3,6 @@ package session
 import (
 	"net/netip"
 
-	"github.com/nga-t/ngata/internal/loop"
 	"github.com/nga-t/ngata/sip/internal/body"
 	"github.com/nga-t/ngata/sip/internal/content"
 	"github.com/nga-t/ngata/sip/internal/message"
@@ -36,7 +35,7 @@ type dialog struct {
 	turn     turn
 	unacked  *unacked
 	timer    sessionTimer
-	byeAgain *loop.Timer
+	farewell farewell
 
 	// Of the responses to our first INVITE.
 	invite     uint32 // their CSeq
@@ -79,7 +78,7 @@ func (d *dialog) forget() {
 	d.state = forgotten
 	d.timer.stop()
 	d.prack.stop()
-	d.byeAgain.Stop()
+	d.farewell.timer.Stop()
 	d.stopRepeating()
 	d.line.board.remove(d)
 }

@@ -85,6 +85,11 @@ func (l *Line) Relocate() {
 // Registered says that a proxy has granted the line a binding.
 func (l *Line) Registered(proxy netip.AddrPort) {
 	l.pursuits(func(p *pursuit) { p.registered(proxy) })
+	for _, d := range l.board.dialogs {
+		if d.line == l && d.state == closed {
+			d.byeAfresh()
+		}
+	}
 }
 
 // Unreachable says that a proxy's port is closed, or cannot be connected to.
