@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/nga-t/ngata/board/internal/audio"
+	"github.com/nga-t/ngata/internal/loop"
 	"github.com/nga-t/ngata/services"
 	"github.com/nga-t/ngata/sip"
 	"github.com/nga-t/ngata/slic"
@@ -25,7 +26,8 @@ type call struct {
 	emergency      bool
 	byConsole      bool
 
-	delivered bool // the network has the whole number, or the line has taken the call
+	delivered bool        // the network has the whole number, or the line has taken the call
+	hush      *loop.Timer // runs while an emergency call's early media is measured
 
 	began, answered time.Time
 	speech          audio.Speech  // since the answer
@@ -82,6 +84,7 @@ func (l *line) answered(leg services.Leg) {
 }
 
 func (l *line) beginMeasuring(c *call) {
+	c.hush.Stop()
 	late := l.audio.LateFrames()
 	c.answered, c.lateFrames = time.Now(), func() uint64 { return l.audio.LateFrames() - late }
 	l.audio.Measure(c.Media(), &c.speech)
@@ -97,6 +100,7 @@ func (l *line) reject(c *call, status int) {
 func (l *line) drop(leg services.Leg, o outcome) {
 	c := l.calls[leg]
 	l.calls[leg] = nil
+	c.hush.Stop()
 	l.audio.Detach(c.Media())
 	l.meter.forget(c.Call)
 	l.record(c, o)

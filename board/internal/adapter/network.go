@@ -39,10 +39,7 @@ func (l *line) fromNetwork(e sip.Event) {
 	case sip.Incoming:
 		l.offer(e)
 	case sip.Progress:
-		l.about(e.Call, func(leg services.Leg) {
-			l.calls[leg].delivered = true
-			l.step(services.Progress{Leg: leg, Ringback: e.Ringback, Stalled: e.Stalled})
-		})
+		l.about(e.Call, func(leg services.Leg) { l.progressed(leg, e) })
 	case sip.Answered:
 		l.about(e.Call, func(leg services.Leg) {
 			l.answered(leg)
