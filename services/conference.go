@@ -19,6 +19,7 @@ func (m *Machine) conference(e Event) {
 			m.hold(m.first)
 			m.hold(m.first.other())
 			m.enter(holdingConference)
+			m.watch = watch{open: true}
 		}
 	case Ended: // A.2.4.4.1.2
 		m.current = e.Leg.other()

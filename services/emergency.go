@@ -79,11 +79,11 @@ func wereRecalls(digits string, pulsed bool, next Digit) bool {
 func (m *Machine) mayCallForHelp() bool {
 	switch m.state {
 	case isolated, dialling, calling, proceeding, holdingFirst, enquiryDialling, enquiryCalling,
-		awaitingOrder, invalidOrder, awaitingConferenceOrder, invalidConferenceOrder, choosing, invalidChoice,
-		flashing, releasing, accessHeld:
+		holdingForOrder, awaitingOrder, invalidOrder, holdingConference, awaitingConferenceOrder, invalidConferenceOrder,
+		choosing, invalidChoice, flashing, releasing, accessHeld:
 		return m.offHook && !m.inEmergency()
 	case talking:
-		return m.line.timer != 0 // see outlastOrder
+		return m.line.timer != 0 // see outlastOrder and outlastRecall
 	}
 	return m.hasFailed()
 }
@@ -115,9 +115,17 @@ func (m *Machine) wantsDialTone(e Event) bool {
 func (m *Machine) outlastOrder(dialled bool) {
 	switch {
 	case m.state != talking:
-	case m.watch.keys == "":
+	case !m.watch.open:
 		m.line.timer = 0
 	case dialled:
+		m.startTimer(m.settings.Timers.ShortDigit)
+	}
+}
+
+// outlastRecall does the same where the network has refused recall, since a user
+// in a hurry does not wait for dial tone.
+func (m *Machine) outlastRecall() {
+	if m.state == talking && m.watch.open {
 		m.startTimer(m.settings.Timers.ShortDigit)
 	}
 }

@@ -124,6 +124,7 @@ func (m *Machine) enquiry(e Event) {
 	switch e.(type) {
 	case Recall:
 		if m.holdCurrent(holdingForOrder); m.state == holdingForOrder {
+			m.watch = watch{open: true}
 			m.startTimer(holdPatience)
 		}
 	default:

@@ -16,7 +16,9 @@ func (n *node) followNumber(e Event, actions []Action) {
 	switch s := n.machine.state; {
 	case e == OffHook{} && (s == isolated || s == dialling || s == releasing || s == accessHeld),
 		e == Recall{} && len(actions) > 0 && (s == holdingFirst || s == flashing):
-		w.owed999, w.nines = true, 0
+		w.owed999, w.nines, w.dialled = true, 0, ""
+	case w.conversing() && w.collecting: // for a few seconds after a refused recall
+		w.owed999 = false
 	case !w.offHook, w.conversing(), w.signal == WaitingTone, w.inEmergency(), w.nines == 0 && slices.ContainsFunc(actions, callsHotline):
 		w.owed999, w.nines = false, 0
 	case e == Recall{} && len(actions) > 0: // which gives up an enquiry
