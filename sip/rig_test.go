@@ -146,7 +146,8 @@ func (r *rig) expectNoEvent() {
 // expectNothingLeft waits out every transaction, then looks for leaks.
 func (r *rig) expectNothingLeft() {
 	r.t.Helper()
-	r.wait(10 * time.Minute)                                                                          // a BYE may wait for a quarantine to end
+	r.wait(10 * time.Minute) // a BYE may wait for a quarantine to end
+
 	if c := r.counters(); c.Calls+c.Dialogs != 0 || c.Transactions > 1 || r.host.OpenSockets() != 1 { // a REGISTER may be under way
 		r.t.Errorf("left with %d calls, %d dialogs, %d transactions and %d sockets", c.Calls, c.Dialogs, c.Transactions, r.host.OpenSockets())
 	}

@@ -74,7 +74,11 @@ func (e encoding) encode(text string) []byte {
 	var data []byte
 	switch e {
 	case utf16Little, utf16Big:
-		data, _ = binary.Append(nil, e.byteOrder(), utf16.Encode([]rune(text))) // cannot fail for this type
+		units := utf16.Encode([]rune(text))
+		data = make([]byte, 2*len(units))
+		for i, unit := range units {
+			e.byteOrder().PutUint16(data[2*i:], unit)
+		}
 	case windows1252:
 		for _, r := range text {
 			if i := slices.Index(windowsC1, r); i >= 0 {

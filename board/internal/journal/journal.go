@@ -131,7 +131,7 @@ func (j *Journal) Recent(kinds ...Kind) []Entry {
 	all := slices.Concat(j.events.entries, j.messages.entries)
 	j.mu.Unlock()
 	all = slices.DeleteFunc(all, func(e Entry) bool { return !slices.Contains(kinds, e.Kind) })
-	slices.SortFunc(all, func(a, b Entry) int { return cmp.Compare(a.order, b.order) })
+	slices.SortStableFunc(all, func(a, b Entry) int { return cmp.Compare(a.order, b.order) })
 	return all
 }
 

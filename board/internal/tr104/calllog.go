@@ -28,7 +28,7 @@ func eachCall(v *view) (rows []row) {
 			}
 		}
 	}
-	slices.SortFunc(rows, func(a, b row) int { return cmp.Compare(a.number, b.number) })
+	slices.SortStableFunc(rows, func(a, b row) int { return cmp.Compare(a.number, b.number) })
 	return rows
 }
 

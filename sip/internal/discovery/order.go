@@ -10,7 +10,7 @@ import (
 // order sorts by priority, then draws by weight (RFC 2782). The same chance
 // gives the same order, in whatever order the records came.
 func order(records []net.SRV, random *rand.Rand) {
-	slices.SortFunc(records, func(a, b net.SRV) int { return cmp.Or(cmp.Compare(a.Target, b.Target), cmp.Compare(a.Port, b.Port)) })
+	slices.SortStableFunc(records, func(a, b net.SRV) int { return cmp.Or(cmp.Compare(a.Target, b.Target), cmp.Compare(a.Port, b.Port)) })
 	random.Shuffle(len(records), func(i, j int) { records[i], records[j] = records[j], records[i] })
 	slices.SortStableFunc(records, func(a, b net.SRV) int { return cmp.Compare(a.Priority, b.Priority) })
 	for rest := records; len(rest) > 1; rest = rest[1:] {
