@@ -89,7 +89,8 @@ func (d *DataDetector) heed(sign dataSign) {
 	if sign.mode != Voice {
 		d.mode = sign.mode
 	}
-	if d.machine == NoMachine || d.machine != Fax && !sign.vague {
+	// A centre that gets no reply to its handshake goes on to a modem's tones.
+	if d.machine == NoMachine || d.machine == Alarm || d.machine != Fax && !sign.vague {
 		d.machine = sign.machine
 	}
 }
@@ -126,6 +127,7 @@ func (s dataSign) or(other dataSign) dataSign {
 // A dataSide listens to one direction.
 type dataSide struct {
 	timbre
+	lowCut    lowCut
 	peak      logarithm // of its level, falling by 25 dB a second
 	tones     [len(toneRules)]toneTracker
 	keyings   [len(keyingRules)]keyingTracker
@@ -133,7 +135,9 @@ type dataSide struct {
 	handshake handshakeTracker
 }
 
-func (s *dataSide) listen(f *Frame) dataSign {
+func (s *dataSide) listen(sound *Frame) dataSign {
+	f := new(Frame)
+	s.lowCut.filter(f, sound)
 	s.measure(f)
 	s.peak = max(s.level, s.peak-decibel/4)
 	sign := s.flags.listen(&s.timbre).or(s.handshake.listen(&s.timbre))

@@ -268,3 +268,25 @@ func TestSteadyTonesAreV23OnlyIfTheyAreItsTwoCarriers(t *testing.T) {
 		}
 	}
 }
+
+func TestFaintMachinesAreRecognisedThroughHum(t *testing.T) {
+	rng := seeded(5)
+	for want, s := range map[Machine]signal{
+		Alarm:           alarmHandshake(1400, 2300),
+		Fax:             v21Flags(),
+		Modem:           sinusoid(2100, -14, 0, Rate),
+		TextphoneV21:    keyed(1650, 1850, 300, Rate, typed(rng, 8)),
+		TextphoneBaudot: keyed(1400, 1800, 45, Rate, typed(rng, 5)),
+	} {
+		for hz, level := range map[float64]float64{0: -30, 50: -30, 60: -30, 100: -36, 150: -40} {
+			sound := quiet(Rate/5).then(s.scaled(-16), quiet(Rate/10))
+			var d DataDetector
+			for _, f := range sound.plus(sinusoid(hz, level, 1, len(sound))).frames() {
+				d.Process(&f, new(Frame))
+			}
+			if d.Machine() != want {
+				t.Errorf("%q at -30 dBm0, with hum of %v Hz: %q", want, hz, d.Machine())
+			}
+		}
+	}
+}

@@ -87,8 +87,9 @@ func (e *EchoCanceller) Process(f *Frame, mode EchoMode) {
 	}
 	h := &e.hearing
 	h.begin(f)
+	e.onset.begin(h)
 	if h.loudestFar < farFloor {
-		e.own.follow(h.near.energy, true)
+		e.own.follow(h.near.energy, 0, false)
 		e.onset.note(h)
 		h.hum.follow(f, h.loudestFar)
 		e.suppressor.listen(h)

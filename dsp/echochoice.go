@@ -26,7 +26,7 @@ func (e *EchoCanceller) cancel(h *hearing) bool {
 		e.proven.cancel(&h.rest, h)
 	}
 	e.remember(h, rest.energy)
-	if e.own.follow(h.rest.energy, false); e.own.harmedBy(rest.energy) {
+	if e.own.follow(h.rest.energy, h.loudestFar, e.onset.unchanged()); e.own.harmedBy(rest.energy) {
 		e.learner.restart(e.fallback())
 		return e.found
 	}
@@ -62,9 +62,11 @@ func (e *EchoCanceller) settled(h *hearing, left int64) bool {
 }
 
 // talkedOver reports whether the near end drowns a known echo, so that little
-// could be learnt. The frame is well above any echo that has been measured.
+// could be learnt. The frame is well above any echo that has been measured, and
+// is not that of a new tone: a hybrid may return far more of it than of ringback.
 func (e *EchoCanceller) talkedOver(h *hearing) bool {
-	return e.found && e.sent > 0 && logOf(h.near.energy)-logOf(h.loudestFar) > logOf(e.echoed)-logOf(e.sent)+6*decibel
+	return e.found && e.sent > 0 && logOf(h.near.energy)-logOf(h.loudestFar) > logOf(e.echoed)-logOf(e.sent)+6*decibel &&
+		!e.onset.cancelled && !e.onset.follows(h)
 }
 
 // remember adds the frame, and what the learner left of it, to means over about

@@ -13,6 +13,7 @@ type hearing struct {
 }
 
 func (h *hearing) begin(f *Frame) {
+	h.hum.harmonics.begin()
 	h.near = residue{*f, h.hum.energyBeside(f)}
 	h.rest = h.near
 	newest, middle, oldest := h.far.frame(0).energy(), h.far.frame(1).energy(), h.far.frame(2).energy()
@@ -28,9 +29,10 @@ func (h *hearing) couldReturn(energy int64) bool { return 8*energy < 5*h.loudest
 // can be talking over the echo.
 func alone(left, heard int64) bool { return 10*left < heard }
 
-// yield silences a frame that could be what is left of an echo.
+// yield silences a frame that could be an echo, or what is left of one. A path
+// that has not met the tone may leave more than there was.
 func (h *hearing) yield(f *Frame) {
-	if left := f.energy(); left > farFloor && alone(left, h.loudestFar) {
+	if left := f.energy(); left > farFloor && alone(min(left, h.near.energy), h.loudestFar) {
 		*f = Frame{}
 	}
 }

@@ -1,5 +1,7 @@
 package dsp
 
+import "slices"
+
 const (
 	hastyFrames = 3 // the echo of a tone's start is over within these
 	hastySteps  = 5 // of the learner, on one such frame
@@ -23,6 +25,7 @@ type onset struct {
 	left      [hastyFrames]int64 // the energy let through in the last frames
 	hasty     int                // frames in a row that were learnt before they were cancelled
 	farBefore int64              // the faintest frame in the last tail
+	treble    [4]int64           // of the frames played, newest first
 	cancelled bool               // the last frame was nearly all echo
 	echoless  bool               // the line has been seen to stay quiet
 }
@@ -34,7 +37,7 @@ func (o *onset) follows(h *hearing) bool {
 		highPitched(h.far.frame(h.loudestAge)) && highPitched(h.hum.without(&h.near.Frame, new(Frame)))
 }
 
-// highPitched tells a machine's tones, which lie above 650 Hz, from most of speech.
+// highPitched tells a machine's tones, which lie above 700 Hz, from most of speech.
 // One voice can pass for the echo of another, and nobody minds 100 ms of its echo.
 func highPitched(f *Frame) bool { return f.tilt() < unity*85/100 }
 
@@ -45,9 +48,18 @@ func (o *onset) presumed(h *hearing) bool {
 	return !o.echoless && (o.abrupt(h) || o.cancelled) && o.follows(h)
 }
 
-// abrupt reports whether what was played has just come out of silence.
+// abrupt reports whether what was played has just come out of silence, or out
+// of the far line's hum.
 func (o *onset) abrupt(h *hearing) bool {
-	return h.loudestFar > faintestTone && min(h.faintestFar, o.farBefore) < h.loudestFar/256
+	return h.loudestFar > faintestTone && (min(h.faintestFar, o.farBefore) < h.loudestFar/256 || slices.Min(o.treble[:]) < slices.Max(o.treble[:3])/256)
+}
+
+// unchanged reports whether what was played has kept its level and pitch for
+// longer than an echo takes.
+func (o *onset) unchanged() bool { return 8*slices.Max(o.treble[:]) < 9*slices.Min(o.treble[:]) }
+
+func (o *onset) begin(h *hearing) {
+	o.treble = [...]int64{h.far.frame(0).treble(), o.treble[0], o.treble[1], o.treble[2]}
 }
 
 // note takes the outcome of each frame.
@@ -58,7 +70,7 @@ func (o *onset) note(h *hearing) {
 	} else {
 		o.left = [...]int64{left, o.left[0], o.left[1]}
 	}
-	if h.faintestFar > plainlyLoud && h.near.energy < h.faintestFar/1024 {
+	if h.faintestFar > plainlyLoud && h.near.energy < h.faintestFar/4096 && o.treble[1] > h.faintestFar/64 {
 		o.echoless = true
 	}
 	if h.loudestFar < faintestTone {

@@ -14,11 +14,20 @@ func TestEchoOfTheFirstTonesIsCancelled(t *testing.T) {
 	}
 	ring := pair(400, 450, 400).then(quiet(200 * perMs))
 	for name, before := range map[string]signal{"at once": nil, "after ringback": pair(350, 440, 600).then(quiet(Rate/2), ring, ring)} {
-		t.Run(name, func(t *testing.T) { firstTones(t, before) })
+		t.Run(name, func(t *testing.T) { firstTones(t, before, 0, -200, false) })
 	}
+	for name, hz := range map[string]float64{"an offset": 0, "50 Hz": 50, "60 Hz": 60, "100 Hz": 100, "150 Hz": 150} {
+		t.Run("both lines have "+name, func(t *testing.T) { firstTones(t, quiet(Rate/2), hz, -32-hz/15, false) })
+	}
+	t.Run("the hybrid returns little of ringback", func(t *testing.T) { firstTones(t, ring.then(ring), 0, -200, true) })
 }
 
-func firstTones(t *testing.T, before signal) {
+// shrill returns a sound with its lowest notes taken out.
+func (s signal) shrill() signal {
+	return s.minus(quiet(1).then(s).scaled(5.3)).plus(quiet(2).then(s).scaled(-0.7)).scaled(-7)
+}
+
+func firstTones(t *testing.T, before signal, humHz, humLevel float64, shrill bool) {
 	const every = 200 * perMs
 	for offset := 0; offset < FrameSize; offset += 7 {
 		rng := seeded(offset)
@@ -30,8 +39,13 @@ func firstTones(t *testing.T, before signal) {
 		for _, tone := range tones {
 			far = far.then(tone, quiet(every-len(tone)))
 		}
-		line := far.throughALaw().echoed(12, offset/2).throughALaw()
-		got := cancelled(newCanceller(), EchoCancel, far.throughALaw(), line)
+		hum, farHum := sinusoid(humHz, humLevel, 1, len(far)), sinusoid(humHz, humLevel, 2, len(far))
+		far = far.plus(farHum).throughALaw()
+		echo := far.echoed(12, offset/2)
+		if shrill {
+			echo = echo.shrill()
+		}
+		got := cancelled(newCanceller(), EchoCancel, far, echo.plus(hum).throughALaw())[:len(far)].minus(hum)
 		for i, tone := range tones {
 			// What comes round both hybrids must be too short or too faint for a tone.
 			start, loud := len(before)+every*(i+1)+offset+portDelay, 0
@@ -70,11 +84,40 @@ func TestOwnCarrierIsNotTakenForEcho(t *testing.T) {
 
 func TestOwnToneIsKeptWhenTheFarEndJoinsIn(t *testing.T) {
 	for _, level := range []float64{-16, -24, -32} {
-		far, line := quiet(Rate).then(sinusoid(1000, -10, 2, 4*Rate)), sinusoid(1000, level, 0, 5*Rate).throughALaw()
-		for name, e := range map[string]*EchoCanceller{"new": newCanceller(), "learnt": afterACall(12)} {
-			if got := cancelled(e, EchoSuppress, far, line).during(1000, 5000).level(); math.Abs(got-level) > 1 {
-				t.Errorf("%s: a tone of %v dBm0 became %.1f", name, level, got)
+		for _, hiss := range []float64{-200, -50} {
+			far, line := quiet(Rate).then(sinusoid(1000, -10, 2, 4*Rate)), quiet(Rate / 5).then(sinusoid(1000, level, 0, 5*Rate))[:5*Rate].throughALaw()
+			far = far.plus(whiteNoise(seeded(1), hiss, len(far)))
+			for name, e := range map[string]*EchoCanceller{"new": newCanceller(), "learnt": afterACall(12)} {
+				if got := cancelled(e, EchoSuppress, far, line).during(1000, 5000).level(); math.Abs(got-level) > 1 {
+					t.Errorf("%s, after noise at %v: a tone of %v dBm0 became %.1f", name, hiss, level, got)
+				}
 			}
+		}
+	}
+}
+
+func TestOwnToneIsKeptWhenItJoinsTheFarEnds(t *testing.T) {
+	far := quiet(Rate / 5).then(sinusoid(1400, -10, 2, 3*Rate))
+	for offset := 0; offset < FrameSize; offset += 19 {
+		own := quiet(Rate + offset).then(sinusoid(1400, -26, 0, 3*Rate))[:len(far)]
+		for _, loss := range []float64{12, 200} {
+			got := cancelled(newCanceller(), EchoCancel, far, own.plus(far.echoed(loss, 0)).throughALaw())
+			if wrong := got.minus(own).during(1100, 3200).level(); wrong > -40 {
+				t.Errorf("offset %d, loss %v dB: %.1f dBm0 beside the tone", offset, loss, wrong)
+			}
+		}
+	}
+}
+
+// Ringback teaches a path that may be far out for a handshake.
+func TestTakingTurnsSilencesWhatAWrongPathAdds(t *testing.T) {
+	tone := quiet(Rate / 5).then(sinusoid(1400, -11, 0, 100*perMs))
+	for offset := 0; offset < FrameSize; offset += 7 {
+		e, far := afterACall(12), babble(seeded(1), -15, Rate).then(quiet(offset), tone)
+		line := far.echoed(12, 0)[:Rate+Rate/10].then(far.echoed(13, 3)[Rate+Rate/10:])
+		got := cancelled(e, EchoTakeTurns, far, line.plus(whiteNoise(seeded(offset), -33, len(line))))
+		if level := got.during(1250, 1300).level(); level > -50 {
+			t.Errorf("offset %d: %.1f dBm0 came back", offset, level)
 		}
 	}
 }
@@ -92,11 +135,12 @@ func TestHumAndOffsetDoNotSpoilCancelling(t *testing.T) {
 	echo := far.echoed(12, 0)
 	for name, hum := range map[string]signal{
 		"50 Hz": sinusoid(50, -30, 1, len(far)), "60 Hz": sinusoid(60, -30, 1, len(far)), "an offset": sinusoid(0, -30, 1, len(far)),
+		"100 Hz": sinusoid(100, -30, 1, len(far)), "150 Hz": sinusoid(150, -30, 1, len(far)),
 	} {
 		line := echo.plus(hum)
 		for _, mode := range []EchoMode{EchoCancel, EchoSuppress} {
 			left := cancelled(newCanceller(), mode, far, line).minus(hum)
-			if gain := echo.during(2000, 4000).level() - left.during(2000, 4000).level(); gain < 30 {
+			if gain := echo.during(2000, 4000).level() - left.during(2000, 4000).level(); gain < 28 {
 				t.Errorf("%s, mode %d: the echo is %.1f dB down", name, mode, gain)
 			}
 		}

@@ -19,6 +19,9 @@ func (f *Frame) tilt() int32 {
 	return tilt
 }
 
+// treble is the energy of the steps between samples. Hum has next to none.
+func (f *Frame) treble() int64 { return distance(f[lanes:], f[lanes-1:FrameSize-1]) }
+
 // energyAt returns the energy of a frame at the given level.
 func energyAt(dBm0 float64) int64 {
 	a := amplitude(dBm0)

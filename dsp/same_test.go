@@ -57,7 +57,7 @@ func TestEveryProcessorGivesTheSameSamples(t *testing.T) {
 		note("resampler", wide[:raise.Resample(wide[:], played[:])]...)
 	}
 	for block, want := range map[string]uint32{
-		"tones": 0x7545b471, "line": 0x9fbe3763, "canceller": 0xae6fe870, "keys": 0xd4a6b79f, "concealer": 0x13e3c7f3, "mixer": 0x0a8ab1ca, "resampler": 0x42c32771,
+		"tones": 0x7545b471, "line": 0x9fbe3763, "canceller": 0xe2adfc9f, "keys": 0xd4a6b79f, "concealer": 0x13e3c7f3, "mixer": 0x3a16687f, "resampler": 0x42c32771,
 	} {
 		if got[block] != want {
 			t.Errorf("%q: %#08x, want %#08x", block, got[block], want)

@@ -165,7 +165,11 @@ func TestEchoCanceller(t *testing.T) {
 	for _, hum := range []struct {
 		name     string
 		hz, peak float64
-	}{{"50 Hz at -30 dBm0", 50, humPeak}, {"60 Hz at -30 dBm0", 60, humPeak}, {"an offset of 200", 0, 200}} {
+	}{
+		{"50 Hz at -30 dBm0", 50, humPeak}, {"60 Hz at -30 dBm0", 60, humPeak},
+		{"100 Hz at -30 dBm0", 100, humPeak}, {"120 Hz at -30 dBm0", 120, humPeak}, {"150 Hz at -30 dBm0", 150, humPeak},
+		{"an offset of 200", 0, 200},
+	} {
 		var us, them []float64
 		for _, r := range runs[:3*len(voices)] {
 			r = r.humming(hum.hz, hum.peak)
