@@ -12,7 +12,7 @@ import (
 // plain packet is one block, and a malformed one none.
 func (r *receiver) split(payload []byte, session *Session) []redundancy.Block {
 	h := &r.header
-	if session.Redundancy > 0 && h.PayloadType == session.ReceiveRedundantType {
+	if session.isRedundant(h.PayloadType) {
 		return redundancy.Split(&r.blocks, h.Timestamp, payload)
 	}
 	return append(r.blocks[:0], redundancy.Block{Type: h.PayloadType, Timestamp: h.Timestamp, Data: payload})
@@ -28,7 +28,7 @@ func (r *receiver) put(blocks []redundancy.Block, session *Session, arrived time
 	copies, primary := blocks[:len(blocks)-1], blocks[len(blocks)-1]
 	fate := jitter.Queued
 	if isSound(primary, session) {
-		r.buffer.Cover(samplesIn(copies, session))
+		r.buffer.Cover(reach(copies, primary.Timestamp, session))
 		if fate = r.buffer.Put(primary.Timestamp, r.decode(primary, session)); fate != jitter.Duplicate {
 			r.Time(primary.Timestamp, arrived)
 		}
@@ -47,13 +47,14 @@ func isSound(b redundancy.Block, session *Session) bool {
 	return session.plays(b.Type) && !session.isEvent(b.Type) && len(b.Data) > 0
 }
 
-func samplesIn(blocks []redundancy.Block, session *Session) (count int) {
-	for _, b := range blocks {
+// reach returns the age of the oldest copy of sound, in samples.
+func reach(copies []redundancy.Block, now uint32, session *Session) (age int) {
+	for _, b := range copies {
 		if isSound(b, session) {
-			count += len(b.Data)
+			age = max(age, int(now-b.Timestamp))
 		}
 	}
-	return count
+	return age
 }
 
 // decode returns a block's samples, which are valid until the next call.

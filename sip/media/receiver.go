@@ -94,12 +94,19 @@ func (r *receiver) take(d *host.Datagram, session *Session) {
 	}
 	if !r.follow(h.SSRC) {
 		r.foreign++
+		r.ledger.lossSeen = r.now
 		return
 	}
 	known := r.Received
+	// After a pause, which is marked, timestamps may have stood still.
+	overdue := !h.Marker && isSound(blocks[len(blocks)-1], session) && r.buffer.Passed(h.Timestamp)
 	fate := r.put(blocks, session, d.Arrived)
 	r.Count(h.SequenceNumber, fate == jitter.Late)
-	if r.Received > known {
+	counted := r.Received > known
+	if counted && overdue || r.Jumped(h.SequenceNumber) {
+		r.ledger.lossSeen = r.now
+	}
+	if counted {
 		r.octets += uint64(len(payload))
 		if fate == jitter.Duplicate && r.recovered > 0 { // it was only overtaken by its copy
 			r.recovered--
@@ -137,8 +144,11 @@ func (r *receiver) ignore(payload []byte) {
 	if r.gate.open && r.header.SSRC == r.gate.ssrc {
 		r.Count(r.header.SequenceNumber, false)
 	}
-	if r.header.PayloadType != typeComfortNoise && len(payload) > 0 {
+	if r.header.PayloadType == typeComfortNoise {
+		r.ledger.pauses = habit
+	} else if len(payload) > 0 {
 		r.invalid++
+		r.ledger.lossSeen = r.now
 	}
 }
 
@@ -157,12 +167,11 @@ func (r *receiver) follow(ssrc uint32) bool {
 func (r *receiver) play(f *dsp.Frame) {
 	r.now += dsp.FrameTime
 	whole := r.buffer.Get(f)
-	if missed := r.Lost() + r.Discarded; r.transparent {
-		r.ledger.note(r.buffer.Last, missed, r.now)
-	} else {
-		r.ledger.skip(missed)
-	}
+	r.ledger.note(&r.buffer, r.transparent, r.Lost()+r.Discarded, r.now)
 	tone, busy := r.events.Next()
+	if tone.Key != 0 && r.transparent {
+		r.ledger.Altered++
+	}
 	if busy {
 		*f = dsp.Frame{}
 	}

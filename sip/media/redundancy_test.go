@@ -2,6 +2,7 @@ package media_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"slices"
 	"testing"
 	"time"
@@ -102,15 +103,96 @@ func TestRedundancyCarriesEventsAndRefusesWhatIsMalformed(t *testing.T) {
 		}
 		far.send(h, []byte("\xe5\x0c\x80\x04\x65"+"\x05\x8a\x01\x90"+"\x07\x8a\x01\x90")) // 5 and then 7
 		r.run(50)
-		var keypad dsp.DTMFReceiver
-		var keys []byte
-		for _, f := range r.heard {
-			if k := keypad.Process(&f); k.Pressed {
-				keys = append(keys, k.Key)
-			}
-		}
-		if s := r.Stats(); string(keys) != "57" || s.Invalid != 4 || s.Lost != 0 {
+		if s, keys := r.Stats(), r.keys(); keys != "57" || s.Invalid != 4 || s.Lost != 0 {
 			r.Errorf("keys %q, %+v", keys, s)
 		}
 	})
+}
+
+// block is the header of a redundant block.
+func block(payloadType uint8, age, length int) []byte {
+	return binary.BigEndian.AppendUint32(nil, 1<<31|uint32(payloadType)<<24|uint32(age<<10|length))
+}
+
+func TestRedundancyOfOtherSenders(t *testing.T) {
+	const theirType = 121
+	ramp := func(from, length int) []byte {
+		codes := make([]byte, length)
+		for i := range codes {
+			codes[i] = byte((from+i)/7%32) ^ 0x10
+		}
+		return codes
+	}
+	for name, c := range map[string]struct {
+		frames      int   // in a packet
+		ages        []int // of the copies, in samples
+		lost        int   // packets in a row
+		payloadType uint8
+	}{
+		"one level":             {2, []int{160}, 1, redundantType},
+		"three levels":          {2, []int{480, 320, 160}, 3, redundantType},
+		"one, from far back":    {2, []int{640}, 4, redundantType},
+		"at odd offsets":        {1, []int{197, 117}, 1, redundantType},
+		"under its own number":  {1, []int{160, 80}, 2, theirType},
+		"with the newest first": {3, []int{240, 480}, 2, redundantType},
+	} {
+		for _, transparent := range []bool{false, true} {
+			run(t, func(r *rig) {
+				session := redundant(10)
+				session.SendRedundantType = theirType
+				r.Configure(session)
+				r.SetTransparent(transparent)
+				far, size := r.talker(farAddress.String(), 1, 1000), c.frames*dsp.FrameSize
+				const start = 8000
+				for n := range 60 {
+					var headers, copies []byte
+					far.Timestamp = uint32(start + n*size)
+					for _, age := range c.ages {
+						headers, copies = append(headers, block(8, age, size)...), append(copies, ramp(start+n*size-age, size)...)
+					}
+					if n >= 30 && n < 30+c.lost {
+						far.lose(1)
+					} else {
+						far.sendAs(c.payloadType, string(slices.Concat(headers, []byte{8}, copies, ramp(start+n*size, size))))
+					}
+					r.run(c.frames)
+				}
+				var heard []byte
+				for _, f := range r.heard {
+					heard = append(heard, make([]byte, len(f))...)
+					dsp.EncodeALaw(heard[len(heard)-len(f):], f[:])
+				}
+				if !bytes.Contains(heard, ramp(start+size, 45*size)) || r.Stats().Data.Lost > 0 {
+					r.Errorf("%s, transparent %v: the sound changed: %+v", name, transparent, r.Stats())
+				}
+			})
+		}
+	}
+}
+
+// A sender may repeat earlier keys in each packet, as far back as RFC 2198 reaches.
+func TestAnOldKeyInRedundancyIsNotPlayedAgain(t *testing.T) {
+	run(t, func(r *rig) {
+		const five, seven, apart = "\x05\x8a\x01\x90", "\x07\x8a\x01\x90", 203
+		r.Configure(redundant(10))
+		far := r.talker(farAddress.String(), 1, 0)
+		far.sendAs(eventType, five)
+		r.run(apart, far)
+		for range 3 {
+			far.sendAs(redundantType, string(append(block(eventType, apart*dsp.FrameSize, 4), eventType))+five+seven)
+		}
+		if r.run(100); r.keys() != "57" {
+			r.Errorf("keys %q", r.keys())
+		}
+	})
+}
+
+func (r *rig) keys() (keys string) {
+	var keypad dsp.DTMFReceiver
+	for _, f := range r.heard {
+		if k := keypad.Process(&f); k.Pressed {
+			keys += string(k.Key)
+		}
+	}
+	return keys
 }

@@ -35,6 +35,7 @@ type sender struct {
 	idle     keepAlive
 
 	transparent bool
+	unsent      uint64 // frames that the socket refused meanwhile
 	history     redundancy.History
 
 	pending       []byte // sound not yet sent, in place in wire
@@ -103,7 +104,10 @@ func (s *sender) flush(end uint32) {
 		}
 		s.history.Add(sound)
 	}
-	s.send(packet, payloadType, sound.Timestamp, !s.flowing)
+	before := s.packets
+	if s.send(packet, payloadType, sound.Timestamp, !s.flowing); s.packets == before && s.transparent {
+		s.unsent += uint64(len(s.pending) / dsp.FrameSize)
+	}
 	s.pending, s.flowing = s.pending[:0], true
 }
 

@@ -101,6 +101,12 @@ func (s *Session) isEvent(payloadType uint8) bool {
 	return s.Events && payloadType == s.ReceiveEventType
 }
 
+// isRedundant also takes the far end's own number, which some send under although
+// it says only what they receive (RFC 3264 5.1).
+func (s *Session) isRedundant(payloadType uint8) bool {
+	return s.Redundancy > 0 && (payloadType == s.ReceiveRedundantType || payloadType == s.SendRedundantType && !s.plays(payloadType))
+}
+
 // plays reports whether a payload type is sound or an event.
 func (s *Session) plays(payloadType uint8) bool {
 	_, isSound := s.codecOf(payloadType)

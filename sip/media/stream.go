@@ -129,7 +129,7 @@ func (s *Stream) Receive(f *dsp.Frame) {
 		s.in.events.Add(<-s.keys)
 	}
 	if s.in.play(f); !session.Receive {
-		*f = dsp.Frame{}
+		*f, s.in.ledger.gap = dsp.Frame{}, gap{}
 	}
 }
 
@@ -196,9 +196,10 @@ func (s *Stream) publish() {
 		delay:       s.in.buffer.Delay(),
 		underruns:   s.in.buffer.Underruns,
 		overruns:    s.in.buffer.Overruns,
-		data:        s.in.ledger.DataStats,
+		data:        s.in.ledger.stats(),
 		transparent: s.in.transparent,
 		echoLoss:    s.echoLoss,
 	}
+	s.shared.data.Lost += s.out.unsent
 	s.shared.Unlock()
 }

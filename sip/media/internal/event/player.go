@@ -16,9 +16,9 @@ const (
 	minGap  = 40 * ms
 	// keptGap is the longest gap that is reproduced even if it adds delay.
 	keptGap = 100 * ms
-	// stale is how far back a report is taken for a late one. Further back,
-	// the sender's timestamps have moved.
-	stale = 2000 * ms
+	// stale is how far back a report is taken for a late one. Further back
+	// than redundancy can reach, the sender's timestamps have moved.
+	stale = 1 << 14
 )
 
 // Backlog is how many presses may wait to be played.

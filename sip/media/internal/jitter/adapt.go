@@ -59,6 +59,9 @@ func (b *Buffer) adapt(f *dsp.Frame, whole bool) {
 	}
 }
 
+// Sounding reports whether the frame last played was more than silence.
+func (b *Buffer) Sounding() bool { return b.quiet == 0 }
+
 // surplus returns how much delay should go, or if negative, be added.
 func (b *Buffer) surplus() int64 {
 	surplus := b.lead(min(b.slowest.max, b.slowest.recent()+maxLate)) - b.margin()

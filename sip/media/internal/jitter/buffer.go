@@ -108,13 +108,15 @@ func (b *Buffer) Freeze(on bool) {
 	}
 }
 
-// Cover says how many earlier samples each packet repeats (RFC 2198). They are
-// of use only if the lead is as long.
+// Cover says how many samples back each packet's copies reach (RFC 2198). They
+// are of use only if the lead is as long.
 func (b *Buffer) Cover(samples int) { b.cover = int64(min(samples, maxCover)) }
 
 func (b *Buffer) margin() int64  { return max(margin, b.cover) }
-func (b *Buffer) low() int64     { return max(cushion-wear, b.cover) }
 func (b *Buffer) cushion() int64 { return b.low() + wear }
+
+// low leaves the copies in time while a glide gathers speed, and reads ahead.
+func (b *Buffer) low() int64 { return max(cushion-wear, b.cover+2*frame) }
 
 // Delay returns how many samples the last packet had to wait.
 func (b *Buffer) Delay() int { return int(max(0, b.lead(b.transit))) }
@@ -152,6 +154,9 @@ func (b *Buffer) Put(timestamp uint32, samples []int16) Fate {
 func (b *Buffer) place(timestamp uint32) int64 {
 	return b.position + int64(int32(timestamp-b.timestamp))
 }
+
+// Passed reports whether the time to play a sample has gone.
+func (b *Buffer) Passed(timestamp uint32) bool { return b.anchored && b.place(timestamp) < b.head }
 
 // Lacks reports whether a stretch among the packets so far has yet to arrive.
 func (b *Buffer) Lacks(timestamp uint32, length int) bool {

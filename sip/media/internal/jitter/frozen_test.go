@@ -137,3 +137,29 @@ func TestFreezingInMidTextWaitsForAPause(t *testing.T) {
 		t.Errorf("the text changed, or the delay is only %d ms", b.Delay()/ms)
 	}
 }
+
+func TestCopiesStayInTimeWhileTheClockDrifts(t *testing.T) {
+	const length, ppm = 20 * ms, -150
+	b, sound := frozen(), make([]int16, length)
+	b.Cover(2 * length)
+	var f dsp.Frame
+	for now, sent := int64(0), int64(0); now < 480*second; now += dsp.FrameSize {
+		for ; sent+length <= now+now*ppm/1e6; sent += length {
+			for i := range sound {
+				sound[i] = noise(int(sent%second) + i)
+			}
+			if n := sent / length % 50; n == 47 || n == 48 {
+				continue
+			}
+			b.Put(uint32(sent), sound)
+			for _, earlier := range []uint32{uint32(sent - 2*length), uint32(sent - length)} {
+				if b.Lacks(earlier, length) {
+					b.Recover(earlier, sound)
+				}
+			}
+		}
+		if b.Get(&f); now > second && b.Last >= jitter.Mended {
+			t.Fatalf("a frame was lost at %d s, with a delay of %d ms", now/second, b.Delay()/ms)
+		}
+	}
+}

@@ -29,11 +29,11 @@ func (g *glide) moving() bool { return g.speed != 0 }
 // glideWanted returns the speed that suits the delay.
 func (b *Buffer) glideWanted() int32 {
 	var wrong int64
-	switch lead := b.lead(b.slowest.recent()); {
+	switch lead, high := b.lead(b.slowest.recent()), b.margin()+frozenSlack; {
 	case lead < b.low(), lead < b.low()+frame && b.glide.speed < 0:
 		wrong = lead - b.low() - frame
-	case lead > margin+frozenSlack, lead > frozenSlack && b.glide.speed > 0:
-		wrong = lead - frozenSlack
+	case lead > high, lead > high-frame && b.glide.speed > 0:
+		wrong = lead - high + frame
 	default:
 		return 0
 	}

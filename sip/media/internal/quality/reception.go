@@ -81,6 +81,10 @@ func (r *Reception) Count(sequence uint16, discarded bool) {
 	}
 }
 
+// Jumped reports whether a packet just counted was too far from the rest to tell
+// how many are missing.
+func (r *Reception) Jumped(sequence uint16) bool { return r.jumped && sequence == r.jumpedTo }
+
 // advance expects one more packet, and gives up waiting for the oldest.
 func (r *Reception) advance() {
 	if r.known == memory {
