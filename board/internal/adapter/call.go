@@ -3,6 +3,7 @@ package adapter
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/nga-t/ngata/board/internal/audio"
@@ -58,11 +59,16 @@ func (l *line) dial(d services.Dial) {
 }
 
 // expectAlarm puts a call in alarm mode if the number dialled so far is an alarm
-// centre's, with or without its area code or a prefix such as 141.
+// centre's, with or without its area code or prefixes such as 141 and 1280.
 func (l *line) expectAlarm(c *call) {
+	const unmistakable = 8 // digits; fewer may be the end of some other number
 	p := l.adapter.sounds.profile
 	inFull := func(number string) string { return p.WithAreaCode(l.config.AreaCode, number) }
-	if slices.ContainsFunc(p.WithPrefixes(l.config.AlarmNumbers), func(n string) bool { return inFull(n) == inFull(c.dialled) }) {
+	endsWith := func(a, b string) bool { return a == b || len(b) >= unmistakable && strings.HasSuffix(a, b) }
+	dialled := inFull(c.dialled)
+	if slices.ContainsFunc(p.WithPrefixes(l.config.AlarmNumbers), func(n string) bool {
+		return endsWith(dialled, inFull(n)) || endsWith(inFull(n), dialled)
+	}) {
 		l.audio.ExpectAlarm(c.Media())
 	}
 }

@@ -23,13 +23,20 @@ func machineOf(d media.DataStats) machineReport {
 
 func (c callReport) verdict() string {
 	text := fmt.Sprintf("%s: %d frames, ", cmp.Or(c.Machine, "alarm mode"), c.Frames)
+	// An alarm's message goes outwards, where only the far end can count.
+	lostThere := c.Far != nil && c.Far.Lost > 0
 	switch {
 	case c.Lost > 0:
 		text += fmt.Sprintf("%d LOST (%d mended), %d altered", c.Lost, c.Mended, c.Altered)
+	case lostThere:
+		text += fmt.Sprintf("none lost here, %d altered", c.Altered)
 	case c.Altered > 0:
 		text += fmt.Sprintf("none lost, %d altered", c.Altered)
 	default:
 		text += "none lost or altered"
+	}
+	if lostThere {
+		text += fmt.Sprintf("; the far end LOST %d packets", c.Far.Lost)
 	}
 	if c.Redundancy {
 		text += fmt.Sprintf("; redundancy made good %d packets", c.Recovered)
