@@ -96,6 +96,7 @@ func (e *EchoCanceller) Process(f *Frame, mode EchoMode) {
 		return
 	}
 	cancelled := (e.found || h.near.energy > 2*nearFloor) && e.cancel(h)
+	began := mode == EchoTakeTurns && e.onset.abrupt(h) && e.onset.follows(h)
 	e.measure(h)
 	e.onset.note(h)
 	h.hum.follow(&h.rest.Frame, h.loudestFar)
@@ -104,7 +105,7 @@ func (e *EchoCanceller) Process(f *Frame, mode EchoMode) {
 		*f = h.rest.Frame
 	}
 	if mode == EchoTakeTurns {
-		h.yield(f)
+		h.yield(f, began)
 	}
 }
 

@@ -30,9 +30,10 @@ func (h *hearing) couldReturn(energy int64) bool { return 8*energy < 5*h.loudest
 func alone(left, heard int64) bool { return 10*left < heard }
 
 // yield silences a frame that could be an echo, or what is left of one. A path
-// that has not met the tone may leave more than there was.
-func (h *hearing) yield(f *Frame) {
-	if left := f.energy(); left > farFloor && alone(min(left, h.near.energy), h.loudestFar) {
+// that has not met the tone may leave more than there was, and a poor hybrid
+// return too much of its start for the level to tell.
+func (h *hearing) yield(f *Frame, beganTogether bool) {
+	if left := f.energy(); left > farFloor && (beganTogether || alone(min(left, h.near.energy), h.loudestFar)) {
 		*f = Frame{}
 	}
 }

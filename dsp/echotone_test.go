@@ -146,3 +146,14 @@ func TestHumAndOffsetDoNotSpoilCancelling(t *testing.T) {
 		}
 	}
 }
+
+func TestTakingTurnsSilencesTheFirstKeyOnAPoorHybrid(t *testing.T) {
+	for offset := range FrameSize {
+		key := keying{row: -10, column: -10, on: 50 * perMs}.tone(seeded(offset), rune(everyKey[offset%len(everyKey)]))
+		far := quiet(Rate/5+offset).then(key, quiet(Rate/10))
+		got := cancelled(newCanceller(), EchoTakeTurns, far, far.echoed(6, 0).throughALaw())
+		if level := got.during(200, 300).level(); level > -50 {
+			t.Errorf("offset %d: %.1f dBm0 came back", offset, level)
+		}
+	}
+}

@@ -8,6 +8,7 @@ import (
 	"github.com/nga-t/ngata/board/internal/audio"
 	"github.com/nga-t/ngata/dsp"
 	"github.com/nga-t/ngata/sip/media"
+	"github.com/nga-t/ngata/slic"
 )
 
 func handshake() []int16 {
@@ -84,6 +85,32 @@ func TestOurOwnSoundsCountAsAlteringData(t *testing.T) {
 		r.Overlay(beep(400, 100*time.Millisecond).Once())
 		if r.finish(); far.stream.Stats().Data.Altered != 10 {
 			r.Errorf("%+v", far.stream.Stats().Data)
+		}
+	})
+}
+
+func TestMutingAfterABreakCountsAsAlteringData(t *testing.T) {
+	lifted(t, audio.Settings{AlarmMode: true}, func(r *rig) {
+		far := r.call()
+		r.user.say(alarmReport())
+		r.run(300 * ms)
+		r.current = slic.LoopClosed &^ 1
+		r.run(10 * ms)
+		r.current = slic.LoopClosed
+		if r.finish(); far.stream.Stats().Data.Altered == 0 {
+			r.Errorf("%+v", far.stream.Stats().Data)
+		}
+	})
+}
+
+// A centre tries each format in turn, and a modem's two ends send at once.
+func TestAModemAfterAHandshakeIsNotMadeToTakeTurns(t *testing.T) {
+	lifted(t, defaults, func(r *rig) {
+		far, faint := r.call(), noise(1, 1000*ms, -26)
+		far.say(handshake(), tone(3000*ms, -10, 2225))
+		r.user.say(silence(1500*ms), faint)
+		if r.finish(); find(far.heard, faint) < 0 {
+			r.Errorf("the panel's sound changed: %+v", far.stream.Stats().Data)
 		}
 	})
 }

@@ -25,8 +25,9 @@ func (l *Loop) step() {
 	}
 	l.bridge.send(microphone, key, !l.alarmMode())
 
-	overlaid := l.speak(earpiece) && !l.sounds.playing() // the main sound is ringback, before there is any data
-	l.noteData(overlaid || l.line.Muted())
+	overlaid := l.speak(earpiece) && !l.sounds.playing()            // the main sound is ringback, before there is any data
+	thumped := l.mute.clicking() && l.sense.Loop == slic.LoopClosed // an open loop may be the end of the call
+	l.noteData(overlaid || thumped || l.line.Muted())
 	l.line.Drive(&l.drive)
 	if d := l.line.Shown(); d != nil {
 		l.events.put(Event{Kind: Shown, Display: d})

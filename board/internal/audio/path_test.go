@@ -4,6 +4,7 @@ package audio_test
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"net/netip"
 	"sync"
@@ -14,7 +15,6 @@ import (
 	"github.com/nga-t/ngata/dsp"
 	"github.com/nga-t/ngata/internal/lab/machine"
 	"github.com/nga-t/ngata/internal/lab/vnet"
-	"github.com/nga-t/ngata/internal/pair"
 	"github.com/nga-t/ngata/sip/media"
 	"github.com/nga-t/ngata/slic"
 )
@@ -27,6 +27,48 @@ type path struct {
 	redundancy        uint8
 	alarmMode, events bool
 	packetTime        time.Duration
+
+	duplication float64
+	lostInARow  int                      // packets that each loss takes, if more than one
+	wire        func(*rand.Rand) *wiring // of each line, if not the usual
+}
+
+// A wiring is what lies between a machine and its port.
+type wiring struct {
+	response    []float64 // of the hybrid, after the port's delay
+	frames      int       // that the port delays its sound
+	attenuation float64   // of what the machine sends, in dB
+	hum         []int16   // or any other sound, over and over
+}
+
+func hybrid(model int, loss float64, late int) []float64 {
+	response := append(make([]float64, late), machine.EchoPath(model)...)
+	for i := range response {
+		response[i] *= math.Pow(10, -loss/20)
+	}
+	return response
+}
+
+// loseInRuns starts a run of losses with this chance, in each direction by itself.
+func loseInRuns(network *vnet.Network, seed uint64, chance float64, length int) {
+	type direction struct {
+		random *rand.Rand
+		left   int
+	}
+	var mu sync.Mutex
+	directions := map[netip.AddrPort]*direction{}
+	network.Filter(func(p vnet.Packet) bool {
+		mu.Lock()
+		defer mu.Unlock()
+		if directions[p.From] == nil {
+			directions[p.From] = &direction{random: rand.New(rand.NewPCG(seed, uint64(p.From.Addr().As4()[3])))}
+		}
+		d := directions[p.From]
+		if d.left--; d.left < -length && d.random.Float64() < chance {
+			d.left = length
+		}
+		return d.left <= 0
+	})
 }
 
 // connect has one machine call the other, and returns when they have finished.
@@ -35,7 +77,12 @@ func (p path) connect(t *testing.T, random *rand.Rand, call machine.Call, longes
 		return least + time.Duration(random.Int64N(int64(most-least)))
 	}
 	network := vnet.New(random.Uint64())
-	network.Impair(vnet.Impairment{}, vnet.Impairment{Delay: between(5*time.Millisecond, 40*time.Millisecond), Jitter: p.jitter, Loss: p.loss})
+	impairment := vnet.Impairment{Delay: between(5*time.Millisecond, 40*time.Millisecond), Jitter: p.jitter, Loss: p.loss, Duplication: p.duplication}
+	if p.lostInARow > 1 {
+		impairment.Loss = 0
+		loseInRuns(network, random.Uint64(), p.loss/float64(p.lostInARow), p.lostInARow)
+	}
+	network.Impair(vnet.Impairment{}, impairment)
 	ctx, stop := context.WithCancel(t.Context())
 	var running sync.WaitGroup
 	defer running.Wait()
@@ -47,7 +94,12 @@ func (p path) connect(t *testing.T, random *rand.Rand, call machine.Call, longes
 	var streams [2]*media.Stream
 	addresses, fast := [2]netip.Addr{netip.MustParseAddr("192.0.2.1"), netip.MustParseAddr("192.0.2.2")}, random.IntN(2)
 	for end, address := range addresses {
-		l := &line{mu: &mu, end: machine.End(end), period: dsp.FrameTime, hybrid: pair.NewHybrid(12), late: silence(random.IntN(dsp.FrameSize))}
+		l := &line{mu: &mu, end: machine.End(end), period: dsp.FrameTime, late: silence(random.IntN(dsp.FrameSize))}
+		w := &wiring{response: hybrid(0, 12, 0)}
+		if p.wire != nil {
+			w = p.wire(random)
+		}
+		l.hybrid, l.gain, l.hum, l.played = dsp.NewFilter(w.response), dsp.NewGain(-w.attenuation), w.hum, make([]dsp.Frame, 1+w.frames)
 		if end == fast {
 			l.period -= dsp.FrameTime / 1e6 * time.Duration(p.ppm)
 		}
@@ -99,26 +151,37 @@ type line struct {
 
 	end    machine.End
 	period time.Duration
-	hybrid pair.Hybrid
-	played dsp.Frame
-	late   []int16 // the machine's sound, which is out of step with our frames
+	hybrid *dsp.Filter
+	gain   dsp.Gain
+	hum    []int16
+	at     int         // in that
+	played []dsp.Frame // oldest first
+	late   []int16     // the machine's sound, which is out of step with our frames
 }
 
 func (l *line) Read(s *slic.Sense) error {
 	time.Sleep(l.period)
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	heard, said := l.played, dsp.Frame{}
+	heard, said := l.played[0], dsp.Frame{}
 	if l.keyed = l.keyed[copy(said[:], l.keyed):]; l.call != nil {
 		l.call.Exchange(l.end, &heard, &said)
 	}
+	l.gain.Apply(&said)
 	l.late = append(l.late, said[:]...)
 	l.late = append(l.late[:0], l.late[copy(s.Sound[:], l.late):]...)
-	l.hybrid.Reflect(&l.played, &s.Sound)
+	for i := 0; i < dsp.FrameSize && l.hum != nil; i, l.at = i+1, (l.at+1)%len(l.hum) {
+		s.Sound[i] += l.hum[l.at]
+	}
+	l.hybrid.Add(&s.Sound, &l.played[0])
 	s.Loop = l.current
 	return nil
 }
 
-func (l *line) Write(d *slic.Drive) error { l.played = d.Sound; return nil }
-func (l *line) EchoDelay() time.Duration  { return dsp.FrameTime }
-func (l *line) Close() error              { return nil }
+func (l *line) Write(d *slic.Drive) error {
+	l.played = append(l.played[1:], d.Sound)
+	return nil
+}
+
+func (l *line) EchoDelay() time.Duration { return time.Duration(len(l.played)) * dsp.FrameTime }
+func (l *line) Close() error             { return nil }

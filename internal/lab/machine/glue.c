@@ -2,7 +2,22 @@
 
 #include "glue.h"
 
+#include <spandsp/g168models.h>
 #include <tiffio.h>
+
+#define PATH(n) {line_model_d##n##_coeffs, sizeof line_model_d##n##_coeffs / sizeof(int32_t), LINE_MODEL_D##n##_GAIN}
+
+int echo_path(int model, double *response)
+{
+	const struct {
+		const int32_t *taps;
+		int length;
+		double gain;
+	} paths[] = {PATH(2), PATH(3), PATH(4), PATH(5), PATH(6), PATH(7), PATH(8), PATH(9)};
+	for (int i = 0; i < paths[model].length; i++)
+		response[i] = paths[model].taps[i] * paths[model].gain;
+	return paths[model].length;
+}
 
 const fsk_spec_t *fsk_specs(void)
 {

@@ -19,6 +19,15 @@ func allocate[T any]() *T { return (*T)(C.calloc(1, C.size_t(unsafe.Sizeof(*new(
 
 func free[T any](p *T) { C.free(unsafe.Pointer(p)) }
 
+// EchoPaths is how many hybrids G.168 annex D has.
+const EchoPaths = 8
+
+// EchoPath returns the impulse response of one of them, at a loss of 0 dB.
+func EchoPath(n int) []float64 {
+	response := make([]float64, 128)
+	return response[:C.echo_path(C.int(n), (*C.double)(&response[0]))]
+}
+
 // A keypad is spandsp's DTMF receiver.
 type keypad struct{ state *C.dtmf_rx_state_t }
 

@@ -28,5 +28,8 @@ void centre_told(void *contact, const ademco_contactid_report_t *report);
 /* The result of a fax call, which is -1 until it is over. */
 void fax_ended(t30_state_t *t30, void *result, int code);
 
+/* echo_path writes G.168's path D.2 for 0, and so on, and returns its length. */
+int echo_path(int model, double *response);
+
 int write_page(const char *file, uint8_t *rows, int width, int count);
 int read_page(const char *file, uint8_t *rows, int width, int room);
