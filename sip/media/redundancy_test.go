@@ -174,7 +174,9 @@ func TestRedundancyOfOtherSenders(t *testing.T) {
 func TestAnOldKeyInRedundancyIsNotPlayedAgain(t *testing.T) {
 	run(t, func(r *rig) {
 		const five, seven, apart = "\x05\x8a\x01\x90", "\x07\x8a\x01\x90", 203
-		r.Configure(redundant(10))
+		session := redundant(10)
+		session.Redundancy = 0 // the far end's terms are for events only
+		r.Configure(session)
 		far := r.talker(farAddress.String(), 1, 0)
 		far.sendAs(eventType, five)
 		r.run(apart, far)

@@ -67,6 +67,7 @@ type Session struct {
 
 	// Redundancy is how many earlier packets each may repeat (RFC 2198), or 0 if
 	// that was not agreed. We send them only while the stream is transparent.
+	// They are received whenever there is a type for them.
 	Redundancy                              uint8
 	SendRedundantType, ReceiveRedundantType uint8
 
@@ -104,7 +105,7 @@ func (s *Session) isEvent(payloadType uint8) bool {
 // isRedundant also takes the far end's own number, which some send under although
 // it says only what they receive (RFC 3264 5.1).
 func (s *Session) isRedundant(payloadType uint8) bool {
-	return s.Redundancy > 0 && (payloadType == s.ReceiveRedundantType || payloadType == s.SendRedundantType && !s.plays(payloadType))
+	return payloadType != typePCMU && (payloadType == s.ReceiveRedundantType || payloadType == s.SendRedundantType && !s.plays(payloadType))
 }
 
 // plays reports whether a payload type is sound or an event.
