@@ -59,14 +59,15 @@ func (l *line) dial(d services.Dial) {
 }
 
 // expectAlarm puts a call in alarm mode if the number dialled so far is an alarm
-// centre's, with or without its area code or prefixes such as 141 and 1280.
+// centre's, with or without its area code or prefixes such as 141 and 1280. So it
+// does for a text relay, as a textphone may type before it can be recognised.
 func (l *line) expectAlarm(c *call) {
 	const unmistakable = 8 // digits; fewer may be the end of some other number
 	p := l.adapter.sounds.profile
 	inFull := func(number string) string { return p.WithAreaCode(l.config.AreaCode, number) }
 	endsWith := func(a, b string) bool { return a == b || len(b) >= unmistakable && strings.HasSuffix(a, b) }
 	dialled := inFull(c.dialled)
-	if slices.ContainsFunc(p.WithPrefixes(l.config.AlarmNumbers), func(n string) bool {
+	if p.FromTextphone(c.dialled) || slices.ContainsFunc(p.WithPrefixes(l.config.AlarmNumbers), func(n string) bool {
 		return endsWith(dialled, inFull(n)) || endsWith(inFull(n), dialled)
 	}) {
 		l.audio.ExpectAlarm(c.Media())

@@ -10,6 +10,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/nga-t/ngata/dsp"
@@ -34,6 +35,7 @@ type Profile struct {
 	waitingTones      []dsp.Tone       // by Alert-Info code, from 1
 	waitingPause      time.Duration    // zero if Alert-Info gives the interval
 	cadences          []slic.Cadence   // by Alert-Info code, from 1
+	textPrefixes      []string         // begin the numbers that only textphones dial
 	emergencyPrefixes []string         // may be dialled before an emergency number
 	localNumber       *regexp.Regexp   // its two groups are whatever comes before one, and the number
 	shortestNational  int              // digits, with the 0
@@ -117,6 +119,11 @@ func (p *Profile) WithPrefixes(numbers []string) []string {
 		}
 	}
 	return forms
+}
+
+// FromTextphone reports whether a number is a text relay's, or is called through one.
+func (p *Profile) FromTextphone(dialled string) bool {
+	return slices.ContainsFunc(p.WithPrefixes(p.textPrefixes), func(prefix string) bool { return strings.HasPrefix(dialled, prefix) })
 }
 
 // WithAreaCode puts the code before a local number, and leaves any other alone.

@@ -57,6 +57,7 @@ var uk = Profile{
 		{}, // no ringing current
 	},
 
+	textPrefixes:      []string{"18000", "18001"},
 	emergencyPrefixes: []string{"141", "1470", "18001"}, // withhold, release, text relay
 	localNumber:       regexp.MustCompile(`^((?:141|1470|1280|1800[1-9]|[*#]\d\d#)*)([2-9]\d{3,7})$`),
 	shortestNational:  10,
