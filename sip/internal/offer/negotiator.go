@@ -207,7 +207,8 @@ func (n *Negotiator) agree(t terms, s *stream, f format) {
 		Events: t.eventType != 0 && s.eventType != 0, SendEventType: s.eventType, ReceiveEventType: t.eventType,
 		Send: t.direction.send && s.receives(), Receive: t.direction.receive && s.direction.send && s.port != 0,
 	}
-	if theirs := s.redundancyFor(f); t.redundancy.levels > 0 && theirs.levels > 0 {
+	if t.redundancy.levels > 0 && len(s.redundant) > 0 { // keys may come in it, even on terms that do not suit our sound
+		theirs := s.redundancyFor(f)
 		session.Redundancy, session.SendRedundantType, session.ReceiveRedundantType = theirs.levels, theirs.payloadType, t.redundancy.payloadType
 	}
 	t.keying, session.Keys = n.settle(t.keying, s)

@@ -46,6 +46,10 @@ func TestRedundancyIsOfferedAndUsedOnlyIfAnswered(t *testing.T) {
 	if _ = n.Accept(withRedundancy("")); n.Session().Redundancy != 2 || n.Session().SendRedundantType != 99 || n.Session().ReceiveRedundantType != 96 {
 		t.Errorf("accepted, and yet %+v", n.Session())
 	}
+	n.Offer(false)
+	if _ = n.Accept(withRedundancy("a=fmtp:99 97/97\r\n")); n.Session().Redundancy != 0 || n.Session().ReceiveRedundantType == 0 {
+		t.Errorf("accepted only for events, and yet %+v", n.Session())
+	}
 }
 
 func TestRedundancyTakesNoPayloadTypeThatIsInUse(t *testing.T) {
