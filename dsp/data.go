@@ -68,6 +68,19 @@ func (d *DataDetector) TakesTurns() bool {
 	return d.machine == Alarm || d.machine == NoMachine && (d.sides[0].handshake.begun() || d.sides[1].handshake.begun())
 }
 
+// Suspects reports whether the line has begun to send what may prove to be text.
+// Speech does so rarely, and for a few frames.
+func (d *DataDetector) Suspects() bool {
+	const onset = 4 // frames that may not fit as text begins; in speech, other sound comes first
+	line := &d.sides[0]
+	for i, k := range line.keyings[:v21Channels] {
+		if k.shifted && min(line.loudFor, keyingRules[i].frames) <= k.frames+onset {
+			return true
+		}
+	}
+	return false
+}
+
 // Process listens to the next frame in each direction.
 func (d *DataDetector) Process(fromLine, toLine *Frame) DataMode {
 	for i, f := range [...]*Frame{fromLine, toLine} {
@@ -129,6 +142,7 @@ type dataSide struct {
 	timbre
 	lowCut    lowCut
 	peak      logarithm // of its level, falling by 25 dB a second
+	loudFor   int       // frames since that leapt
 	tones     [len(toneRules)]toneTracker
 	keyings   [len(keyingRules)]keyingTracker
 	flags     flagTracker
@@ -139,6 +153,9 @@ func (s *dataSide) listen(sound *Frame) dataSign {
 	f := new(Frame)
 	s.lowCut.filter(f, sound)
 	s.measure(f)
+	if s.loudFor = min(s.loudFor+1, dataSilence); s.level > s.peak+6*decibel {
+		s.loudFor = 0
+	}
 	s.peak = max(s.level, s.peak-decibel/4)
 	sign := s.flags.listen(&s.timbre).or(s.handshake.listen(&s.timbre))
 	for i := range s.tones {

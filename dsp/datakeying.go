@@ -30,6 +30,9 @@ type keyingRule struct {
 	sign                    dataSign
 }
 
+// v21Channels is how many of the rules, from the first, are V.21's.
+const v21Channels = 2
+
 var keyingRules = [...]keyingRule{
 	// V.21 also carries a fax's messages, and a fast modem's menus (V.8).
 	{between(940, 1220), between(1050, 1090), 0, slowShift, 30, 6, dataSign{machine: TextphoneV21, vague: true}},
@@ -41,11 +44,16 @@ var keyingRules = [...]keyingRule{
 	{between(1320, 1900), between(1490, 1690), 0, slowShift, 20, 4, dataSign{machine: TextphoneBaudot}},
 }
 
+// leastShift is about 25 Hz in V.21's bands: what part of one bit does to a frame.
+const leastShift = unity / 64
+
 // A keyingTracker follows a sound of steady level that shifts between two pitches.
 type keyingTracker struct {
 	frames, crossings int
-	low               bool // the side of the centre that it was last on
-	doubt             int  // frames that did not fit, less a share of those that did
+	low               bool  // the side of the centre that it was last on
+	doubt             int   // frames that did not fit, less a share of those that did
+	cosine            int32 // of the last that did
+	shifted           bool  // its pitch has moved at all
 }
 
 func (t *keyingTracker) listen(rule *keyingRule, sound *timbre) dataSign {
@@ -56,6 +64,7 @@ func (t *keyingTracker) listen(rule *keyingRule, sound *timbre) dataSign {
 		}
 		return dataSign{}
 	}
+	t.shifted, t.cosine = t.shifted || t.frames > 0 && magnitude(sound.cosine-t.cosine) > leastShift, sound.cosine
 	t.frames, t.doubt = min(t.frames+1, rule.frames), max(0, t.doubt-1)
 	crossed := t.low && sound.cosine < rule.centre.least || !t.low && sound.cosine > rule.centre.most
 	if !crossed || t.low && rule.leastSpread > 0 && sound.spread < rule.leastSpread {

@@ -3,6 +3,7 @@ package media
 import (
 	"time"
 
+	"github.com/nga-t/ngata/dsp"
 	"github.com/nga-t/ngata/sip/media/internal/event"
 	"github.com/nga-t/ngata/sip/media/internal/jitter"
 	"github.com/nga-t/ngata/sip/media/internal/redundancy"
@@ -28,7 +29,11 @@ func (r *receiver) put(blocks []redundancy.Block, session *Session, arrived time
 	copies, primary := blocks[:len(blocks)-1], blocks[len(blocks)-1]
 	fate := jitter.Queued
 	if isSound(primary, session) {
-		r.buffer.Cover(reach(copies, primary.Timestamp, session))
+		cover := reach(copies, primary.Timestamp, session)
+		if session.Redundancy > 0 { // copies may begin in mid-sound, when it is too late to make room
+			cover = max(cover, len(primary.Data), 2*dsp.FrameSize)
+		}
+		r.buffer.Cover(cover)
 		if fate = r.buffer.Put(primary.Timestamp, r.decode(primary, session)); fate != jitter.Duplicate {
 			r.Time(primary.Timestamp, arrived)
 		}

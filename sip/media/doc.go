@@ -5,7 +5,7 @@
 // A [Stream] is used from two sides, and neither ever waits for the other:
 //
 //	control loop   Pool.Open, Configure, KeepOpen, PlayKey, LastHeard, Stats, Close
-//	audio loop     Receive and then Send, once each a frame; SetTransparent, Carry, SetEchoLoss
+//	audio loop     Receive and then Send, once each a frame; SetTransparent, Protect, Carry, SetEchoLoss
 //
 // Settings travel to the audio loop as an immutable [Session] behind an atomic
 // pointer. Counts travel back as a copy, which the audio loop skips if someone

@@ -198,3 +198,28 @@ func (r *rig) keys() (keys string) {
 	}
 	return keys
 }
+
+func TestThereIsRoomForCopiesThatBeginInMidSound(t *testing.T) {
+	run(t, func(r *rig) {
+		r.Configure(redundant(10))
+		far := r.talker(farAddress.String(), 1, 0)
+		for i := range 60 {
+			switch f, codes := counting(i), make([]byte, dsp.FrameSize); {
+			case i < 30:
+				dsp.EncodeALaw(codes, f[:])
+				far.send(far.Header, codes)
+				far.Timestamp += dsp.FrameSize
+			case i < 32:
+				far.lose(1)
+			default:
+				far.repeat(i)
+			}
+			r.run(1)
+		}
+		for i, f := range r.heard[slices.Index(r.heard, counting(0)):] {
+			if f != counting(i) {
+				r.Fatalf("frame %d is %d...%d", i, f[0], f[dsp.FrameSize-1])
+			}
+		}
+	})
+}

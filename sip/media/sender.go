@@ -35,6 +35,7 @@ type sender struct {
 	idle     keepAlive
 
 	transparent bool
+	protected   bool
 	unsent      uint64 // frames that the socket refused meanwhile
 	history     redundancy.History
 
@@ -99,7 +100,7 @@ func (s *sender) flush(end uint32) {
 	sound := redundancy.Block{Type: s.session.PayloadType, Timestamp: end - uint32(len(s.pending)), Data: s.pending}
 	packet, payloadType := s.wire[:headerSize+len(s.pending)], sound.Type
 	if levels := int(s.session.Redundancy); levels > 0 {
-		if s.transparent {
+		if s.transparent || s.protected {
 			packet, payloadType = s.history.Append(s.redundantWire[:headerSize], sound, levels), s.session.SendRedundantType
 		}
 		s.history.Add(sound)

@@ -66,7 +66,7 @@ type Session struct {
 	SendEventType, ReceiveEventType uint8
 
 	// Redundancy is how many earlier packets each may repeat (RFC 2198), or 0 if
-	// that was not agreed. We send them only while the stream is transparent.
+	// that was not agreed. We send them only while the stream is transparent or protected.
 	// They are received whenever there is a type for them.
 	Redundancy                              uint8
 	SendRedundantType, ReceiveRedundantType uint8

@@ -170,6 +170,10 @@ func (s *Stream) SetTransparent(on bool) {
 	s.in.buffer.Freeze(on)
 }
 
+// Protect sends redundancy, if it was agreed, although the stream is not
+// transparent: for sound that may yet prove to be a machine's.
+func (s *Stream) Protect(on bool) { s.out.protected = on }
+
 // Carry records, for Stats, what a transparent stream carried in this frame: the
 // machine if one has been recognised, and whether its sound was changed.
 func (s *Stream) Carry(machine dsp.Machine, altered bool) {

@@ -87,6 +87,12 @@ func (b *bridge) carry(machine dsp.Machine, altered bool) {
 	}
 }
 
+func (b *bridge) protect(on bool) {
+	for _, l := range b.legs {
+		l.stream.Protect(on && l.joined)
+	}
+}
+
 func (b *bridge) setEchoLoss(dB float64) {
 	for _, l := range b.legs {
 		if l.joined {

@@ -2,10 +2,12 @@ package audio_test
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"testing"
 
 	"github.com/nga-t/ngata/board/internal/audio"
+	"github.com/nga-t/ngata/dsp"
 )
 
 // An alarm's tones arrive whole, in turn and with no pause to speak of between
@@ -106,4 +108,27 @@ func findAround(heard, sound []int16, from, length int) int {
 		return -1
 	}
 	return at
+}
+
+func TestTextWithNoCarrierBeforeItIsRepeatedBeforeItIsRecognised(t *testing.T) {
+	var text []int16
+	var phase float64
+	for n := range 200 * ms {
+		hz := 980 + 200*float64(int(0x2d4b6a)>>(n*300/dsp.Rate%24)&1)
+		phase += 2 * math.Pi * hz / dsp.Rate
+		text = append(text, int16(peak(-13)*math.Sin(phase)))
+	}
+	for name, c := range map[string]struct {
+		sound    []int16
+		repeated bool
+	}{"text": {text, true}, "a tone": {tone(200*ms, -13, 1000), false}, "noise": {noise(1, 200*ms, -13), false}} {
+		lifted(t, defaults, func(r *rig) {
+			far := r.call(withRedundancy)
+			r.user.say(silence(200*ms), c.sound)
+			r.run(270 * ms)
+			if far.repeats > 0 != c.repeated || far.stream.Stats().Transparent {
+				r.Errorf("70 ms into %s, %d packets have had redundancy", name, far.repeats)
+			}
+		})
+	}
 }

@@ -75,6 +75,7 @@ func (l *Loop) listen(microphone, farEnd *dsp.Frame) dsp.KeyReport {
 	talking := l.bridge.talking()
 	if talking {
 		l.mode = l.detector.Process(microphone, farEnd)
+		l.bridge.protect(l.detector.Suspects())
 	}
 	private := !talking || acknowledged || l.line.Muted() || l.sounds.playing()
 	if l.mute.applies(private, key) {

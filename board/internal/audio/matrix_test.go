@@ -94,9 +94,6 @@ func fill(t *testing.T, table io.Writer, kinds []machine.Kind, columns []column)
 			if kind.Alarm {
 				calls, target = *alarmCalls, c.alarms
 			}
-			if kind.Sudden && c.path.loss > 0 { // nothing can protect what comes before it is recognised
-				target = 0
-			}
 			fmt.Fprint(table, "\t", cell(t, kind, c, calls, target))
 		}
 	}

@@ -158,6 +158,7 @@ type party struct {
 
 	origin  uint32 // our first timestamp; heard is laid out from there
 	packets int
+	repeats int // packets with redundancy, which are not heard
 	presses []press
 }
 
@@ -237,6 +238,10 @@ func (p *party) receive() {
 				p.presses = append(p.presses, press{code: payload[0], start: at})
 			}
 			p.presses[len(p.presses)-1].duration = int(payload[2])<<8 | int(payload[3])
+			continue
+		}
+		if packet.PayloadType == redundantType {
+			p.repeats++
 			continue
 		}
 		decode := dsp.DecodeALaw

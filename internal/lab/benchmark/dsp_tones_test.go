@@ -79,13 +79,16 @@ func dataInSpeech(t *testing.T, talkers []sound) {
 	for i := range answerTone {
 		answerTone[i] = 6000 * math.Sin(2*math.Pi*2100*float64(i)/dsp.Rate)
 	}
-	var longest int
+	var longest, suspect, all int
 	for v, s := range talkers {
 		var d dsp.DataDetector
 		var silence dsp.Frame
 		var modes []dsp.DataMode
 		for _, f := range slices.Concat(answerTone, s).frames() {
 			modes = append(modes, d.Process(&f, &silence))
+			if all++; d.Suspects() {
+				suspect++
+			}
 		}
 		modes = modes[len(answerTone)/dsp.FrameSize:]
 		back := slices.Index(modes, dsp.Voice)
@@ -94,7 +97,7 @@ func dataInSpeech(t *testing.T, talkers []sound) {
 		}
 		longest = max(longest, back)
 	}
-	t.Logf("back to voice within %v", time.Duration(longest)*dsp.FrameTime)
+	t.Logf("back to voice within %v; %.2f %% of frames may be text", time.Duration(longest)*dsp.FrameTime, 100*float64(suspect)/float64(all))
 }
 
 // echoInSpeech has the voices talk over one another on a line with no echo. Each

@@ -40,7 +40,6 @@ type Call interface {
 type Kind struct {
 	Name    string
 	Alarm   bool          // it sends keys or single tones
-	Sudden  bool          // its data begins with nothing by which to recognise it first
 	Longest time.Duration // that a perfect call can take
 	// New may keep files in the folder.
 	New func(random *rand.Rand, folder string) (Call, error)
@@ -54,7 +53,7 @@ var Kinds = []Kind{
 	{Name: "Telecare, tones", Alarm: true, Longest: 10 * time.Second, New: telecareTones},
 	{Name: "V.21, answer tone", Longest: 20 * time.Second, New: v21(true)},
 	{Name: "V.21, carrier only", Longest: 20 * time.Second, New: v21(false)},
-	{Name: "V.21, text at once", Sudden: true, Longest: 20 * time.Second, New: v21AtOnce},
+	{Name: "V.21, text at once", Longest: 20 * time.Second, New: v21AtOnce},
 	{Name: "V.23", Longest: 20 * time.Second, New: v23},
 	{Name: "Baudot", Longest: 30 * time.Second, New: baudot},
 	{Name: "SIA", Longest: 10 * time.Second, New: sia},
