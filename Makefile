@@ -79,6 +79,9 @@ cross: $(PLATFORMS:%=dist/ngata-linux-%)
 
 # Go pads each segment to 64 kB. On 32-bit ARM 16 kB will do, even for a Pi 5's pages.
 dist/ngata-linux-armv%: PADDING = -R 16384
+# On amd64 it also pads each function to 32 bytes, which makes 0.2 MB.
+dist/ngata-linux-amd64: PADDING = -funcalign=8
+build: PADDING = $(if $(filter amd64,$(shell go env GOARCH)),-funcalign=8)
 
 dist/ngata-linux-%: FORCE
 	GOOS=linux $($*) $(BUILD) -o $@ ./cmd/ngata
