@@ -143,8 +143,6 @@ func (m *Machine) talking(e Event) {
 		}
 	case Incoming:
 		m.offerWaitingCall()
-	case Expired: // see outlastOrder
-		m.line.timer = 0
 	case Ended:
 		m.clear()
 	default:

@@ -83,7 +83,7 @@ func (m *Machine) mayCallForHelp() bool {
 		choosing, invalidChoice, flashing, releasing, accessHeld:
 		return m.offHook && !m.inEmergency()
 	case talking:
-		return m.line.timer != 0 // see outlastOrder and outlastRecall
+		return m.line.timer != 0 // see watchOnBriefly
 	}
 	return m.hasFailed()
 }
@@ -109,22 +109,10 @@ func (m *Machine) wantsDialTone(e Event) bool {
 	return e == Recall{} && m.line.collect.Mode == NoDigits && !m.hasAnswered() && !m.provision.Hotline
 }
 
-// outlastOrder keeps the watch open in a conversation that an order has just
-// begun, as the 1 of 112 does under 1 TR 126. The rest of the number must follow
-// promptly, since later keys are meant for a menu.
-func (m *Machine) outlastOrder(dialled bool) {
-	switch {
-	case m.state != talking:
-	case !m.watch.open:
-		m.line.timer = 0
-	case dialled:
-		m.startTimer(m.settings.Timers.ShortDigit)
-	}
-}
-
-// outlastRecall does the same where the network has refused recall, since a user
-// in a hurry does not wait for dial tone.
-func (m *Machine) outlastRecall() {
+// watchOnBriefly keeps the watch open in a conversation that an order has begun,
+// as the 1 of 112 does under 1 TR 126, or that a refused recall has gone back to.
+// The next key must follow promptly, since later ones are meant for a menu.
+func (m *Machine) watchOnBriefly() {
 	if m.state == talking && m.watch.open {
 		m.startTimer(m.settings.Timers.ShortDigit)
 	}
@@ -132,6 +120,9 @@ func (m *Machine) outlastRecall() {
 
 // keepWatch follows the state at the end of a step.
 func (m *Machine) keepWatch() {
+	if m.state == talking && !m.watch.open {
+		m.line.timer = 0
+	}
 	if m.mayCallForHelp() {
 		m.watch.cutOff = m.watch.cutOff || !m.registration.Registered
 	} else {

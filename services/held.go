@@ -105,7 +105,7 @@ func (m *Machine) changeFailed(e ChangeFailed) {
 	case m.offHook:
 		m.legs[e.Leg].phase, m.current = active, e.Leg
 		m.talk(talking)
-		m.outlastRecall()
+		m.watchOnBriefly()
 	}
 }
 

@@ -107,10 +107,14 @@ func (m *Machine) handle(e Event) {
 		m.callHotline()
 	case dialled && m.line.collect.Mode == NoDigits:
 		m.keepAhead(d)
+	case m.state == talking && e == Expired{}: // its only timer is the watch's
+		m.watch.open = false
 	default:
 		m.rules.states[m.state](m, e)
 	}
-	m.outlastOrder(dialled)
+	if dialled {
+		m.watchOnBriefly()
+	}
 	m.keepWatch()
 }
 

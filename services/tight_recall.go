@@ -20,8 +20,6 @@ func (m *Machine) tightTalking(e Event) {
 			m.current = e.Leg
 			m.talk(talking)
 		}
-	case Expired: // see outlastRecall
-		m.line.timer = 0
 	case Ended:
 		m.restore()
 	default:
@@ -113,7 +111,7 @@ func (m *Machine) flashing(e Event) {
 	case Expired:
 		m.release(m.current)
 		m.restore()
-		m.outlastRecall()
+		m.watchOnBriefly()
 	case Redirected: // ahead of the 200
 		m.first = e.Leg
 	case Ended:
@@ -122,7 +120,7 @@ func (m *Machine) flashing(e Event) {
 		case e.Leg != m.current:
 		case e.Status != statusIncomplete: // as if there had been no recall
 			m.restore()
-			m.outlastRecall()
+			m.watchOnBriefly()
 		case m.count() > 1 || waits: // flow 33
 			m.promptAfterFlash(awaitingOrder)
 		default: // flow 11
