@@ -52,24 +52,10 @@ func TestNoFrameOfDataIsLostUncounted(t *testing.T) {
 			far.pause(1)
 			r.run(20, far)
 		}, 1, 1},
-		"timestamps leap back": {func(r *rig, far *talker) { far.Timestamp -= 4000; r.run(50, far) }, 1, 20},
-		"the source changes":   {func(r *rig, far *talker) { far.SSRC++; r.run(50, far) }, 1, 20},
-		"it is lost just before the machine is known": {func(r *rig, far *talker) {
-			r.SetTransparent(false)
-			far.lose(1)
-			r.run(1)
-			r.run(40, far)
-			r.SetTransparent(true)
-			r.run(1, far)
-		}, 1, 1},
-		"or long before": {func(r *rig, far *talker) {
-			r.SetTransparent(false)
-			far.lose(1)
-			r.run(1)
-			r.run(300, far)
-			r.SetTransparent(true)
-			r.run(1, far)
-		}, 0, 0},
+		"timestamps leap back":                        {func(r *rig, far *talker) { far.Timestamp -= 4000; r.run(50, far) }, 1, 20},
+		"the source changes":                          {func(r *rig, far *talker) { far.SSRC++; r.run(50, far) }, 1, 20},
+		"it is lost just before the machine is known": {lostBeforeRecognition(40), 1, 1},
+		"or long before":                              {lostBeforeRecognition(300), 0, 0},
 		"ours cannot be sent": {func(r *rig, far *talker) {
 			r.Configure(agreed(netip.MustParseAddrPort("[2001:db8::1]:30000")))
 			r.run(3)
@@ -116,4 +102,16 @@ func TestKeysRemadeFromEventsCountAsAltered(t *testing.T) {
 			r.Errorf("%+v", data)
 		}
 	})
+}
+
+// lostBeforeRecognition loses a packet so many frames before a machine is known.
+func lostBeforeRecognition(frames int) func(*rig, *talker) {
+	return func(r *rig, far *talker) {
+		r.SetTransparent(false)
+		far.lose(1)
+		r.run(1)
+		r.run(frames, far)
+		r.SetTransparent(true)
+		r.run(1, far)
+	}
 }

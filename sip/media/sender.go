@@ -105,24 +105,25 @@ func (s *sender) flush(end uint32) {
 		}
 		s.history.Add(sound)
 	}
-	before := s.packets
-	if s.send(packet, payloadType, sound.Timestamp, !s.flowing); s.packets == before && s.transparent {
+	if !s.send(packet, payloadType, sound.Timestamp, !s.flowing) && s.transparent {
 		s.unsent += uint64(len(s.pending) / dsp.FrameSize)
 	}
 	s.pending, s.flowing = s.pending[:0], true
 }
 
 // send fills in the header of a packet that already has its payload.
-func (s *sender) send(packet []byte, payloadType uint8, timestamp uint32, marker bool) {
+func (s *sender) send(packet []byte, payloadType uint8, timestamp uint32, marker bool) (sent bool) {
 	header := rtp.Header{
 		Version: rtpVersion, Marker: marker, PayloadType: payloadType,
 		SequenceNumber: s.sequence, Timestamp: timestamp, SSRC: s.ssrc,
 	}
 	s.sequence++
-	if _, err := header.MarshalTo(packet); err == nil && s.socket.send(packet, s.session.Remote) {
-		s.packets++
-		s.octets += uint64(len(packet) - headerSize)
+	if _, err := header.MarshalTo(packet); err != nil || !s.socket.send(packet, s.session.Remote) {
+		return false
 	}
+	s.packets++
+	s.octets += uint64(len(packet) - headerSize)
+	return true
 }
 
 // SendEvent implements [event.Output].

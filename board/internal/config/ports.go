@@ -9,11 +9,14 @@ import (
 // LoadPorts is [File.Load] for a caller that needs only the ports and the control
 // socket. If no fault puts those in doubt, it returns them beside the error.
 func (f File) LoadPorts() (*Config, error) {
-	c, err := f.Load()
+	data, err := f.read()
+	if err != nil {
+		return nil, err
+	}
+	c, err := f.parse(data)
 	if _, faulty := errors.AsType[*Error](err); !faulty {
 		return c, err
 	}
-	data, _ := f.read()
 	d, _ := f.decode(data)
 	if d == nil || len(d.faults) == maxFaults || slices.ContainsFunc(d.faults, d.doubtsPorts) {
 		return nil, err
